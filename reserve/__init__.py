@@ -1,0 +1,1 @@
+"""Reserves for annuities, assurances and claims, at a stated probability."""

@@ -1,0 +1,135 @@
+"""What a method gives back: a distribution that can be asked for reserves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserve.engine.arrays import Floats
+
+# A sum of probabilities that misses a confidence by less than this has reached it.
+ROUNDING = 1e-12
+
+
+class Distribution(ABC):
+    """The cost of a risk, as one method sees it."""
+
+    @abstractmethod
+    def quantile(self, confidence: float) -> float:
+        """The least fund that is enough with this probability."""
+
+    @abstractmethod
+    def cdf(self, fund: float) -> float:
+        """The probability that this fund is enough."""
+
+    @abstractmethod
+    def stop_loss(self, retention: float) -> float:
+        """The mean excess of the cost over the retention; NaN where it is not defined."""
+
+    def tail_value(self, confidence: float) -> float:
+        """The mean of the quantiles above this confidence; NaN where it is not defined."""
+        quantile = self.quantile(confidence)
+        return quantile + self.stop_loss(quantile) / (1 - confidence)
+
+    def error(self, confidence: float) -> float:
+        """An estimate of the quantile's numerical error, in money."""
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Discrete(Distribution):
+    """Probabilities on rising values."""
+
+    values: Floats
+    cumulative: Floats
+
+    @classmethod
+    def of(cls, values: Floats, probabilities: Floats) -> "Discrete":
+        order = np.argsort(values)
+        # Extended precision keeps a long sum of small probabilities within ROUNDING.
+        cumulative = np.cumsum(probabilities[order], dtype=np.longdouble)
+        return cls(values[order], np.asarray(cumulative / cumulative[-1], dtype=float))
+
+    def quantile(self, confidence: float) -> float:
+        return float(self.values[np.searchsorted(self.cumulative, confidence - ROUNDING)])
+
+    def cdf(self, fund: float) -> float:
+        slack = ROUNDING * max(abs(self.values[0]), abs(self.values[-1]))
+        reached = np.searchsorted(self.values, fund + slack, side="right")
+        return float(self.cumulative[reached - 1]) if reached else 0.0
+
+    def stop_loss(self, retention: float) -> float:
+        excess = np.maximum(self.values - retention, 0)
+        return float(excess[0] + np.diff(excess) @ (1 - self.cumulative[:-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Gridded(Distribution):
+    """A distribution function known at rising points, and straight between them.
+
+    `blur` is how far the calculation may have moved probability sideways, in money, and `doubt`
+    how far the distribution function may be out besides. No cost lies outside `bounds`.
+    """
+
+    points: Floats
+    cumulative: Floats
+    blur: float
+    doubt: float
+    bounds: tuple[float, float]
+
+    def quantile(self, confidence: float) -> float:
+        found = self._invert(confidence - ROUNDING)
+        low, high = self.bounds
+        # Blur would otherwise turn "nobody claims" into a small positive cost.
+        if found <= low + self.blur:
+            return low
+        return high if found >= high - self.blur else found
+
+    def cdf(self, fund: float) -> float:
+        low, high = self.bounds
+        if not low <= fund < high:
+            return float(fund >= high)
+        return float(np.interp(max(fund, low + self.blur), self.points, self.cumulative))
+
+    def stop_loss(self, retention: float) -> float:
+        points = np.append(retention, self.points[self.points > retention])
+        beyond = 1 - np.interp(points, self.points, self.cumulative)
+        return float(np.trapezoid(beyond, points))
+
+    def error(self, confidence: float) -> float:
+        around = self._invert(confidence + self.doubt) - self._invert(confidence - self.doubt)
+        return self.blur + around / 2
+
+    def _invert(self, level: float) -> float:
+        above = int(np.clip(np.searchsorted(self.cumulative, level), 1, len(self.points) - 1))
+        pair = slice(above - 1, above + 1)
+        return float(np.interp(level, self.cumulative[pair], self.points[pair]))
+
+
+@dataclass(frozen=True, eq=False)
+class Mixed(Distribution):
+    """One of several distributions, chosen at random."""
+
+    weights: Floats
+    parts: Sequence[Distribution]
+
+    def quantile(self, confidence: float) -> float:
+        ends = [part.quantile(confidence) for part in self.parts]
+        low, high = min(ends), max(ends)
+        if self.cdf(low) >= confidence - ROUNDING:
+            return low
+        for _ in range(60):
+            middle = (low + high) / 2
+            enough = self.cdf(middle) >= confidence - ROUNDING
+            low, high = (low, middle) if enough else (middle, high)
+        return high
+
+    def cdf(self, fund: float) -> float:
+        return min(float(self.weights @ [part.cdf(fund) for part in self.parts]), 1.0)
+
+    def stop_loss(self, retention: float) -> float:
+        return float(self.weights @ [part.stop_loss(retention) for part in self.parts])
+
+    def error(self, confidence: float) -> float:
+        return max(part.error(confidence) for part in self.parts)

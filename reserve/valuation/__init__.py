@@ -1,0 +1,1 @@
+"""Each job from files and a basis to a result."""
