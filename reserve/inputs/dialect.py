@@ -1,0 +1,52 @@
+"""Finding the delimiter of a text file."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain
+
+from reserve.errors import InputError
+from reserve.inputs import limits
+from reserve.inputs.aligned import GAPS
+from reserve.inputs.delimited import ONE_COLUMN, TextPiece, text_pieces
+from reserve.inputs.pieces import Row
+
+Fit = Callable[[list[Row]], int]
+"""How much the first rows of a file look like what the caller wants; 0 for not at all."""
+
+_SAMPLE_BYTES = 1 << 16
+_SAMPLE_LINES = limits.HEADER_ROWS + 20
+_DECLARATION = re.compile(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', re.IGNORECASE)
+_FIGURE = re.compile(r"[-+]?[0-9.][0-9.,]*(?:[eE][-+]?[0-9]+)?%?")
+
+
+def split_text(name: str, blocks: Iterator[bytes], fit: Fit) -> tuple[str, Iterator[TextPiece]]:
+    """Return the delimiter of a text, and its pieces."""
+    start = b""
+    while len(start) < _SAMPLE_BYTES and (block := next(blocks, None)) is not None:
+        start += block
+    declared = _DECLARATION.match(start)
+    if declared and declared[1] != b'"':
+        delimiter, start, line = declared[1].decode(), start[declared.end() :], 2
+    else:
+        delimiter, line = _likeliest_delimiter(name, start, fit), 1
+    return delimiter, text_pieces(name, chain([start], blocks), delimiter, line)
+
+
+def _likeliest_delimiter(name: str, start: bytes, fit: Fit) -> str:
+    """Choose by the caller's test, then by the figures set free; on a tie, the first tried."""
+    lines = start[: limits.ROW_BYTES].lstrip(b"\r\n").split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    sample = b"\n".join(lines).decode(errors="ignore").encode()
+    candidates = [mark for mark in "\t;|," if mark.encode() in sample]
+    marked = sum(bool(re.search(rb"[\t;|]", line)) for line in lines)
+    if 2 * marked < sum(bool(line.strip()) for line in lines):
+        candidates += GAPS
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows: list[Row] = []
+        with suppress(InputError):  # the sample may stop inside a quoted cell
+            rows.extend(TextPiece(name, sample, 1, len(lines), delimiter).rows())
+        split = (cell for row in rows if len(row.cells) > 1 for cell in row.cells[:100])
+        return fit(rows), sum(bool(_FIGURE.fullmatch(cell)) for cell in split)
+
+    return max([*candidates, ONE_COLUMN], key=merit)

@@ -1,0 +1,60 @@
+"""Small files, read whole: mortality tables, improvement scales and yield curves."""
+
+import os
+from dataclasses import dataclass
+
+from reserve.errors import InputError
+from reserve.findings import Findings
+from reserve.inputs import limits
+from reserve.inputs.document import open_document
+from reserve.inputs.numbers import MARKS, numeral
+from reserve.inputs.options import ReadOptions, Source
+from reserve.inputs.pieces import Row
+from reserve.inputs.stream import open_stream
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row that is not blank, trimmed and padded to one width, without blank columns."""
+
+    name: str
+    rows: list[list[str]]
+    lines: list[int]  # each row's line or sheet row, from 1
+    sha256: str | None
+
+
+def read_grid(source: Source, options: ReadOptions) -> Grid:
+    rows: list[Row] = []
+    width = 0
+    limit = limits.SMALL_FILE_BYTES
+    with open_document(source, options, _has_figures, Findings(), limit) as document:
+        for row in (row for piece in document.pieces for row in piece.rows()):
+            rows.append(row)
+            width = max(width, len(row.cells))
+            if width > limits.COLUMNS or width * len(rows) > limits.SMALL_FILE_CELLS:
+                raise InputError(
+                    f"{document.name} is too large for a table, scale or curve: the limits are "
+                    f"{limits.COLUMNS:,} columns and {limits.SMALL_FILE_CELLS:,} cells."
+                )
+    if not rows:
+        raise InputError(f"{document.name} is empty. Check that it is the right file.")
+    filled = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell})
+    padded = [[cells[at] if at < len(cells) else "" for at in filled] for _, cells in rows]
+    return Grid(document.name, padded, [row.line for row in rows], document.sha256)
+
+
+def read_small_bytes(source: Source) -> tuple[str, bytes, str]:
+    """Return a file's name, its gunzipped content and the SHA-256 of the file as given."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("Give the path of a file here, not a DataFrame.")
+    with open_stream(source, digest=True, limit=limits.SMALL_FILE_BYTES) as stream:
+        return stream.name, b"".join(stream.blocks()), stream.sha256 or ""
+
+
+def _has_figures(rows: list[Row]) -> int:
+    """Whether some row holds two numbers, as an age and its rate would."""
+    return any(sum(map(_is_number, row.cells[:100])) > 1 for row in rows)
+
+
+def _is_number(text: str) -> bool:
+    return any(numeral(text, decimal) for decimal in MARKS)

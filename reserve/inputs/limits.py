@@ -1,0 +1,17 @@
+"""Sizes past which a file is refused. They lie well above real use and keep memory bounded."""
+
+MIB = 1 << 20
+
+ROW_BYTES = MIB
+COLUMNS = 4096
+HEADER_ROWS = 200  # the header must be among this many non-blank rows
+FOOTNOTE_ROWS = 100
+BAD_ROWS_LISTED = 20
+
+SMALL_FILE_BYTES = 32 * MIB  # tables, scales and curves, once unpacked
+SMALL_FILE_CELLS = 2_000_000
+
+WORKBOOK_BYTES = 1024 * MIB  # unpacked
+WORKBOOK_PART_BYTES = 128 * MIB  # a part that is loaded whole, such as the shared strings
+WORKBOOK_PACKING = 200  # real sheets pack about tenfold
+SHEET_ROWS = 1_048_576

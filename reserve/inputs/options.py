@@ -1,0 +1,27 @@
+"""What can be read, and the options that settle what a file leaves open."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias, Union
+
+if TYPE_CHECKING:
+    import pandas
+
+Source: TypeAlias = Union[str, os.PathLike[str], "pandas.DataFrame"]
+"""A path, "-" for standard input, or a DataFrame."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the command-line flag of the same name, except where noted."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # an empty header: do not read it
+    ignore: tuple[str, ...] = ()  # --ignore-column
+    date_order: str | None = None  # "dmy" or "mdy"
+    decimal: str | None = None  # "point" or "comma"
+    encoding: str | None = None
+    sheet: str | None = None
+    valuation_date: datetime.date | None = None  # two-digit years are never after it
+    digest: bool = True  # whether to take the SHA-256 of each file
