@@ -1,0 +1,52 @@
+"""What the titles and headings of tables say."""
+
+import re
+import unicodedata
+
+from reserve.tables.model import Sex
+
+SEX_NAMES: dict[Sex, str] = {"M": "male", "F": "female"}
+_SEX_WORDS: dict[Sex, str] = {
+    "M": "males?|m[ae]n|hommes?|manner|mannlich|mannen|maschi|hombres",
+    "F": "females?|wom[ae]n|femmes?|frauen|weiblich|vrouwen|femmine|mujeres",
+}
+
+
+def words(text: str) -> list[str]:
+    """Runs of letters and runs of digits, in lower case and without accents."""
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return re.findall(r"[^\W\d_]+|\d+", plain.lower())
+
+
+def squash(text: str) -> str:
+    return "".join(words(text))
+
+
+def mentions(text: str, pattern: str) -> bool:
+    """Whether whole words of the text match the pattern."""
+    return re.search(rf"\b(?:{pattern})\b", " ".join(words(text))) is not None
+
+
+def sex_in(text: str) -> Sex | None:
+    """The one sex that a title speaks of. "80% male" is a blend, and so of neither."""
+    found = [sex for sex, pattern in _SEX_WORDS.items() if mentions(text, pattern)]
+    blended = mentions(text, "blend(ed)?|unisex") or re.search(r"(?i)\b\d\d ?% (fe)?male", text)
+    return found[0] if len(found) == 1 and not blended else None
+
+
+def sex_in_heading(text: str) -> Sex | None:
+    """As in a title, but a heading or a cell may also use an initial: M, qx_f, qxF."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text)
+    initials: list[Sex] = [sex for sex in SEX_NAMES if sex.lower() in words(spaced)]
+    return sex_in(spaced) or (initials[0] if len(initials) == 1 else None)
+
+
+def age_basis_in(text: str) -> str | None:
+    nearest, last = mentions(text, "anb|age nearest"), mentions(text, "alb|age last")
+    return None if nearest == last else "nearest" if nearest else "last"
+
+
+def year_in(label: str) -> int | None:
+    """The calendar year that a label consists of: 2017, 2017.0 or 2036+."""
+    match = re.fullmatch(r"((?:1[6-9]|2[0-2])\d\d)(?:[.,]0+)? ?\+?", label)
+    return int(match[1]) if match else None
