@@ -1,6 +1,17 @@
 """Rebuild reserve/tables/data from the SOA catalogue that pymort installs."""
 
-from reserve.tables import soa
+import csv
+
+from reserve.errors import InputError
+from reserve.findings import Findings
+from reserve.tables import catalogue, soa
+from reserve.tables.document import Document
+from reserve.tables.model import Improvement, Table
+from reserve.tables.parts import Request
+from reserve.tables.published import is_select_and_ultimate, published_table
+from reserve.tables.published_scales import published_scale
+
+Outcome = Table | Improvement | InputError
 
 
 def bundled_text(identity: int) -> str:
@@ -11,9 +22,56 @@ def bundled_text(identity: int) -> str:
     return "\n".join(lines) + "\n"
 
 
+def load_every_part(document: Document) -> list[Outcome]:
+    """What comes of each way to name the table: by each of its parts, or by each of its years."""
+    first = document.parts[0]
+    by_year = first.by_year and document.kind == "mortality" and len(document.parts) == 1
+    parts = first.columns if by_year else range(1, len(document.parts) + 1)
+    return [_load(document, str(part)) for part in parts]
+
+
+def index_row(document: Document, outcomes: list[Outcome]) -> list[str]:
+    loaded = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
+    tables = [outcome for outcome in loaded if isinstance(outcome, Table)]
+    if not loaded:
+        reason = _refusal(document, str(outcomes[0]))
+    elif isinstance(outcomes[0], InputError) and is_select_and_ultimate(document):
+        reason = "only #ultimate has a rate for every age"
+    elif len(outcomes) > 1 and not is_select_and_ultimate(document):
+        reason = "needs #YEAR" if document.parts[0].by_year else "needs #PART"
+    elif tables and not tables[0].life.closed:
+        reason = f"stops at age {tables[0].life.last_age}"
+    else:
+        reason = ""
+    about = [document.identity, document.title, document.kind, document.nation, len(document.parts)]
+    return [*map(str, about), "yes" if loaded else "no", reason]
+
+
+def _load(document: Document, part: str) -> Outcome:
+    request = Request(f"soa:{document.identity}", [part])
+    try:
+        if document.kind == "improvement":
+            return published_scale(document, request)
+        return published_table(document, request, Findings())
+    except InputError as error:
+        return error
+
+
+def _refusal(document: Document, message: str) -> str:
+    """The first sentence of the message, without the table's name."""
+    if document.kind not in ("mortality", "improvement"):
+        return "not mortality"
+    return message.replace(f" ({document.title})", "").split(". ")[0].partition(" ")[2]
+
+
 def main() -> None:
     for identity, name in soa.BUNDLED.items():
         (soa.DATA / f"{name}.csv").write_text(bundled_text(identity), "utf-8", newline="\n")
+    with catalogue.INDEX.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["identity", "title", "kind", "nation", "parts", "usable", "reason"])
+        for document in map(soa.read_catalogue, soa.identities()):
+            writer.writerow(index_row(document, load_every_part(document)))
 
 
 if __name__ == "__main__":

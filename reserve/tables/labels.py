@@ -35,9 +35,9 @@ def sex_in(text: str) -> Sex | None:
 
 
 def sex_in_heading(text: str) -> Sex | None:
-    """As in a title, but a heading or a cell may also use an initial: M, qx_f, qxF."""
+    """As in a title, but a heading or a cell may also use an initial: M or qx_f, but not M(x)."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text)
-    initials: list[Sex] = [sex for sex in SEX_NAMES if sex.lower() in words(spaced)]
+    initials = [sex for sex in SEX_NAMES if mentions(spaced, f"{sex.lower()}(?! [xy]\\b)")]
     return sex_in(spaced) or (initials[0] if len(initials) == 1 else None)
 
 
@@ -48,5 +48,5 @@ def age_basis_in(text: str) -> str | None:
 
 def year_in(label: str) -> int | None:
     """The calendar year that a label consists of: 2017, 2017.0 or 2036+."""
-    match = re.fullmatch(r"((?:1[6-9]|2[0-2])\d\d)(?:[.,]0+)? ?\+?", label)
+    match = re.fullmatch(r"((?:1[6-9]|2[0-2])\d\d)(?:[.,]0+)? ?(?:\+|(?:and|&) later)?", label)
     return int(match[1]) if match else None

@@ -10,7 +10,7 @@ from reserve.errors import InputError
 from reserve.tables.model import Table
 from reserve.tables.parameters import parse_parameters
 
-FORMS = {
+FORMS: dict[str, list[tuple[str, ...]]] = {
     "gompertz": [("m", "sigma"), ("B", "c")],
     "makeham": [("A", "B", "c"), ("A", "m", "sigma")],
 }

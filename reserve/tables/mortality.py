@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reserve.errors import InputError, suggestion
 from reserve.findings import Findings
 from reserve.inputs.options import ReadOptions
 from reserve.tables import laws, names, soa
+from reserve.tables.document import Document
 from reserve.tables.model import BySex, Sex, Table
 from reserve.tables.pairs import choose_by_sex
 from reserve.tables.parts import Request
@@ -28,7 +28,17 @@ def load_table(spec: str, options: ReadOptions, findings: Findings) -> BySex[Tab
     if (identity := soa.identity_in(request.source)) is not None:
         request.source = f"soa:{identity}"
         return BySex.of([published_table(soa.load_document(identity), request, findings)])
-    raise InputError(f"Unknown table '{spec}'.{suggestion(spec, names.typed_names(names.TABLES))}")
+    if not request.is_file:
+        raise names.unknown_table(request.source)
+
+    # The file readers are loaded only for files.
+    from reserve.tables.files import read_file
+    from reserve.tables.sheet_tables import sheet_tables
+
+    content = read_file("table", request.source, options, findings)
+    if isinstance(content, Document):
+        return BySex.of([published_table(content, request, findings)])
+    return BySex.of(sheet_tables(content, request, findings))
 
 
 def _short_named(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from reserve.errors import InputError, suggestion
 from reserve.tables.labels import squash
 from reserve.tables.model import Sex
 
@@ -105,9 +106,35 @@ def find(text: str, families: tuple[Family, ...]) -> tuple[Family, Sex | None] |
     return _spellings(families).get(squash(text).removeprefix("scale"))
 
 
-def typed_names(families: tuple[Family, ...]) -> list[str]:
+def unknown_table(text: str) -> InputError:
+    if find(text, SCALES):
+        return InputError(f"'{text}' is an improvement scale. Give it to --improvement.")
+    near = f" Did you mean 'soa:{text}'?" if text.isdigit() else _nearest(text, TABLES)
+    if ":" in text:
+        near = suggestion(text.partition(":")[0], ["soa", "gompertz", "makeham"])
+    return InputError(
+        f"Unknown table '{text}'.{near} Give a name from `reserve tables list`, soa:ID, a file, "
+        "or a law such as gompertz:m=87,sigma=10."
+    )
+
+
+def unknown_scale(text: str) -> InputError:
+    if find(text, TABLES):
+        return InputError(f"'{text}' is a mortality table, not a scale. Give it to --table.")
+    if squash(text).startswith("mp202"):
+        return InputError(
+            f"The catalogue has no '{text}': its MP scales end with mp2020. Download the scale "
+            "from the Society of Actuaries, and give the file."
+        )
+    return InputError(
+        f"Unknown improvement scale '{text}'.{_nearest(text, SCALES)} Give a name from "
+        "`reserve tables list`, soa:ID, a file, or a rate such as 1%."
+    )
+
+
+def _nearest(text: str, families: tuple[Family, ...]) -> str:
     members = [name for family in families for name, _, _ in family.members()]
-    return [family.name for family in families] + members
+    return suggestion(text, [family.name for family in families] + members)
 
 
 def base_year_of(identity: int) -> int | None:

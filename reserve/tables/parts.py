@@ -1,6 +1,7 @@
 """Choosing among the parts of a table by what follows # in its name."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -40,6 +41,12 @@ class Request:
     @property
     def name(self) -> str:
         return "#".join([self.source, *self.used])
+
+    @property
+    def is_file(self) -> bool:
+        """Whether the source is meant as a path, though there may be no such file."""
+        looks_like_a_path = re.search(r"[/\\]|\.[A-Za-z]+$|^-$", self.source) is not None
+        return os.path.exists(self.source) or (looks_like_a_path and "=" not in self.source)
 
     def choose(
         self, what: str, options: Sequence[Option], likely: Sequence[int] | None = None

@@ -36,7 +36,9 @@ def published_table(document: Document, request: Request, findings: Findings) ->
     life = _life(part, request.name, findings)
     if select:
         life = replace(life, select=_select_rates(select, life, request.name))
-    described = f"{document.title} {part.description}"
+    # Some ultimate parts carry another table's description, so the select part speaks for both.
+    about = document.parts[0] if is_select_and_ultimate(document) else part
+    described = f"{document.title} {about.description}"
     sex, basis = sex_in(described), age_basis_in(document.title) or age_basis_in(described)
     return Table(request.name, title, document.source, life, sex, year, basis)
 
@@ -64,7 +66,7 @@ def _check_is_mortality(document: Document, name: str) -> None:
             else "Find a mortality table with `reserve tables search`."
         )
         raise InputError(
-            f"{name} ({document.title}) is a table of {document.kind}, not of mortality. {remedy}"
+            f"{name} ({document.title}) holds {document.kind} values, not mortality. {remedy}"
         )
     two_way = any(len(part.axes) == 2 for part in document.parts)
     if two_way and mentions(document.title, "generation|cohort|year of birth"):
@@ -112,6 +114,8 @@ def _select_rates(part: Part, ultimate: LifeTable, name: str) -> SelectRates:
         first_age, rates = part.by_age(f"The select part of {name}")
     except InputError as error:
         raise InputError(f"{error} For the ultimate rates alone, add #ultimate.") from None
+    if part.columns[0] not in (0, 1):
+        raise InputError(f"The select rates of {name} miss the first year. Add #ultimate.")
     if (wrong := (rates < 0) | (rates > 1)).any():
         row, duration = np.argwhere(wrong)[0]
         raise InputError(

@@ -61,4 +61,5 @@ def _number(text: str) -> float:
 
 
 def _text(element: Element, path: str) -> str:
-    return " ".join(element.findtext("{*}" + path.replace("/", "/{*}"), "").split())
+    text = element.findtext("{*}" + path.replace("/", "/{*}"), "")
+    return "".join(filter(str.isprintable, " ".join(text.split())))

@@ -1,0 +1,107 @@
+"""From the text of --curve to spot rates."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from reserve.engine.interest import Curve
+from reserve.errors import InputError
+from reserve.findings import Findings, InputRecord
+from reserve.inputs.grid import read_grid
+from reserve.inputs.options import ReadOptions
+from reserve.inputs.text import quoted
+from reserve.tables.columns import Cell, Column
+from reserve.tables.labels import mentions, squash, words
+from reserve.tables.parts import Option, Request
+from reserve.tables.sheet import Key, read_sheet
+
+LONGEST_MATURITY = 200
+# A larger number with no % sign is more likely to be per cent than to be a rate.
+LARGEST_BARE_RATE = 0.25
+_SPOT, _OTHER_RATES = "spots?|zero", "par|swaps?"
+_OTHER_VALUES = "forwards?|fwd|df|factors?|prices?"
+_OTHER_COMPOUNDING = "continuous(?:ly)?|semi ?annual(?:ly)?"
+_MATURITY = re.compile(r"(?i)(\d+(?:[.,]\d+)?)\s*(?:(y|yrs?|years?)|(m|mos?|months?))?\+?")
+
+
+def _is_maturity_heading(text: str) -> bool:
+    return squash(text) in ("t", "n", "year", "years", "month", "months") or (
+        len(words(text)) <= 4 and mentions(text, "maturity|maturities|term|tenor|duration|time")
+    )
+
+
+MATURITY = Key("maturity", _is_maturity_heading, under_any_heading=True)
+
+
+def load_curve(spec: str, options: ReadOptions, findings: Findings) -> tuple[str, Curve]:
+    """Read FILE or FILE#COLUMN. Return a name for the output, and the curve."""
+    request = Request.parse(spec)
+    grid = read_grid(request.source, options)
+    findings.inputs.append(InputRecord("curve", grid.name, grid.sha256, len(grid.rows)))
+    sheet = read_sheet(grid, MATURITY, options)
+    likely = [at for at, column in enumerate(sheet.columns) if _may_be_spot(column, sheet.title)]
+    choices = [Option(column.label, column.group) for column in sheet.columns]
+    [chosen] = request.choose("column", choices, likely or [0])
+    request.finish()
+    column = sheet.columns[chosen]
+    place = f"{grid.name}, column '{column.label}'"
+    if not _may_be_spot(column, sheet.title):
+        raise InputError(
+            f"By its heading or title, {place} does not hold effective annual spot rates. "
+            "Convert it, and head the result Spot."
+        )
+
+    in_months = mentions(sheet.key_heading, "months?")
+    maturities, column = _by_maturity(column, in_months)
+    spots, unit = column.in_stated_unit(sheet.title, LARGEST_BARE_RATE)
+    bare = np.array([unit is None and "%" not in cell.text for cell in column.cells])
+    column.refuse(
+        bare & (np.abs(spots) > LARGEST_BARE_RATE),
+        "looks like per cent. Write 4% as 0.04 or 4%, or put % in the heading.",
+    )
+    column.refuse(np.abs(spots) >= 1, "is not a rate between -100% and 100%. Correct it.")
+    findings.note(
+        f"{place} was read as effective annual spot rates{f', {unit}' if unit else ''}, for "
+        f"maturities of {maturities[0]:.4g} to {maturities[-1]:.4g} years."
+    )
+    return request.name, Curve(np.array(maturities), spots)
+
+
+def _may_be_spot(column: Column, title: str) -> bool:
+    """The nearest label that names a kind of rate decides; any may name the compounding."""
+    if mentions(f"{column.heading} {title}", _OTHER_COMPOUNDING):
+        return False
+    for text in (column.heading, column.group):
+        if mentions(text, _OTHER_VALUES):
+            return False
+        if mentions(text, f"{_SPOT}|{_OTHER_RATES}"):
+            return mentions(text, _SPOT)
+    return mentions(title, _SPOT) or not mentions(title, "forwards?|par")
+
+
+def _by_maturity(column: Column, in_months: bool) -> tuple[list[float], Column]:
+    """The maturities in years, rising, and the column in that order."""
+
+    def years(cell: Cell) -> float:
+        if match := _MATURITY.fullmatch(cell.key):
+            monthly = match[3] or (in_months and not match[2])
+            maturity = float(match[1].replace(",", ".")) / (12 if monthly else 1)
+            if maturity <= LONGEST_MATURITY:
+                return maturity
+        raise InputError(
+            f"{column.file}, row {cell.line}: the maturity {quoted(cell.key)} is not a number of "
+            f"years from 0 to {LONGEST_MATURITY}. Count from the valuation date, as in 0.5, 6M, 10."
+        )
+
+    # A rate at maturity 0 discounts nothing.
+    cells = sorted((cell for cell in column.cells if years(cell) > 0), key=years)
+    for before, after in pairwise(cells):
+        if years(before) == years(after):
+            raise InputError(
+                f"{column.file}, row {after.line}: maturity {after.key} is also in row "
+                f"{before.line}. Keep one row for each maturity."
+            )
+    column = replace(column, cells=cells).trimmed()
+    return list(map(years, column.cells)), column

@@ -1,0 +1,42 @@
+"""What a column measures, as far as its heading says."""
+
+import re
+from enum import Enum
+
+from reserve.tables.columns import Column
+from reserve.tables.labels import mentions
+
+
+class Measure(Enum):
+    DEATH = "probabilities of death"
+    SURVIVAL = "probabilities of survival"
+    SURVIVORS = "survivors"
+    CENTRAL = "central rates or forces of mortality"
+    IMPROVEMENT = "rates of improvement"
+    OTHER_DECREMENT = "rates of lapse, disability or another decrement"
+    OTHER = "another life-table function"
+    UNSTATED = "unstated"
+
+
+OTHER_DECREMENTS = "lapses?|withdrawals?|surrenders?|turnover|incidence|remarriage|disablement"
+_SEX = "(?:m|f|male|female)?"
+_SCALE_NAMES = f"^(?:aa|bb)[xy]?{_SEX}|^g 2|^mp"
+# The first match decides, so "mortality improvement" and "central death rate" come before death.
+_PATTERNS = {
+    Measure.IMPROVEMENT: f"improvements?|trend|^(?:projection )?scale|{_SCALE_NAMES}",
+    Measure.CENTRAL: f"central|force|hazard|n?m ?[xy]{_SEX}|mu ?[xy]?|μ ?[xy]?",
+    Measure.OTHER_DECREMENT: f"{OTHER_DECREMENTS}|(?:disability|retirement|termination) rates?",
+    Measure.DEATH: f"{_SEX}n?q ?[xy]?{_SEX}|probabilit(?:y|ies) of (?:death|dying)|death prob\\w*",
+    Measure.SURVIVAL: f"p ?[xy]{_SEX}|survival prob\\w*|probability of surviv\\w*",
+    Measure.SURVIVORS: f"l ?[xy]{_SEX}|^l$|survivors|surviving|number (?:of lives|living|alive)",
+    Measure.OTHER: "n?[acdenrst] ?[xy]|deaths|exposures?|exposed|expectancy|expectation|dying"
+    "|person years|annuity factor|weights?",
+}
+
+
+def measure_of(column: Column) -> Measure:
+    for text in (column.heading, re.sub("(?<=[a-z])(?=[A-Z])", " ", column.heading), column.group):
+        for measure, pattern in _PATTERNS.items():
+            if mentions(text, pattern):
+                return measure
+    return Measure.UNSTATED
