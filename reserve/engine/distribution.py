@@ -39,10 +39,11 @@ class Distribution(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Discrete(Distribution):
-    """Probabilities on rising values."""
+    """Probabilities on rising values. The distribution function may be out by `doubt`."""
 
     values: Floats
     cumulative: Floats
+    doubt: float = 0.0
 
     @classmethod
     def of(cls, values: Floats, probabilities: Floats) -> "Discrete":
@@ -62,6 +63,10 @@ class Discrete(Distribution):
     def stop_loss(self, retention: float) -> float:
         excess = np.maximum(self.values - retention, 0)
         return float(excess[0] + np.diff(excess) @ (1 - self.cumulative[:-1]))
+
+    def error(self, confidence: float) -> float:
+        highest = min(confidence + self.doubt, 1.0)
+        return self.quantile(highest) - self.quantile(confidence - self.doubt)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Contracts: each turns its terms and a basis into outcomes."""

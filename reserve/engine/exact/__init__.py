@@ -1,0 +1,1 @@
+"""The exact distribution of a block of lives, at any size."""

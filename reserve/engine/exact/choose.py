@@ -1,0 +1,129 @@
+"""Three ways to the exact distribution, and the choice between them.
+
+A few lives are enumerated. Otherwise the characteristic function is inverted: on the costs' own
+lattice where they have one, and else after a blur far finer than the accuracy promised.
+"""
+
+import numpy as np
+
+from reserve.engine.arrays import Complexes, Floats, Ints
+from reserve.engine.distinct import common_step
+from reserve.engine.distribution import Discrete, Distribution, Gridded
+from reserve.engine.exact.spectrum import Spectrum
+from reserve.engine.longevity import Longevity
+from reserve.engine.members import Members
+
+BLUR = 2e-4  # standard deviations
+_MOST_ENUMERATED = 300_000
+_MOST_LATTICE_POINTS = 1 << 19
+_MOST_FREQUENCIES = 1 << 20
+_FEWEST_POINTS = 1 << 15
+_CUT_OFF = 6.8  # exp(-6.8^2 / 2) = 1e-10: how many 1 / blur the frequencies must reach
+_LOG_ODDS_OUTSIDE = 30.0  # of the window, on either side
+
+
+def exact_distribution(members: Members, longevity: Longevity, sd: float) -> Distribution:
+    if not sd:
+        return Discrete(np.array([members.bounds[0]]), np.ones(1))
+    if enumerated := _enumerated(members, longevity):
+        return enumerated
+    low, high = _window(members)
+    steps = np.append(members.units.step * members.amount, members.remainder.step)
+    step = common_step(steps, (high - low) / _MOST_LATTICE_POINTS)
+    fixed_part_varies = members.remainder.high > members.remainder.low + 1e-9 * sd
+    if 0 < step < np.inf and (members.remainder.widest or not fixed_part_varies):
+        return _on_lattice(members, longevity, low, high, step)
+    return _blurred(members, longevity, low, high, sd)
+
+
+def _enumerated(members: Members, longevity: Longevity) -> Discrete | None:
+    uncertain = members.uncertain
+    # Each uncertain life at least doubles the number of outcomes.
+    few = members.count[:uncertain].sum() <= np.log2(_MOST_ENUMERATED)
+    if not few or members.remainder.high > members.remainder.low:
+        return None
+    limit = min(_MOST_ENUMERATED, 10 * _MOST_ENUMERATED // len(longevity.weights))
+    lives: list[tuple[Floats, Floats]] = []
+    for positions, outcomes in members.outcomes(0, uncertain):
+        if outcomes.size > limit:
+            return None
+        for cell, member in enumerate(positions):
+            values, chances = (np.hstack(part) for part in zip(*outcomes.atoms(cell), strict=True))
+            costs = (values - members.units.low[member]) * members.amount[member]
+            lives += [(costs, chances)] * int(members.count[member])
+    if sum(np.log(len(costs)) for costs, _ in lives) > np.log(limit):
+        return None
+    total, joint = np.array([members.bounds[0]]), longevity.weights[:, None]
+    for costs, chances in lives:
+        total = np.add.outer(total, costs).ravel()
+        joint = (joint[:, :, None] * (longevity.blend @ chances)[:, None]).reshape(len(joint), -1)
+    return Discrete.of(total, np.maximum(joint.sum(axis=0), 0))
+
+
+def _window(members: Members) -> tuple[float, float]:
+    """Limits that the cost all but never passes.
+
+    Bernstein's inequality bounds the narrower lives, and the wider are allowed their whole range;
+    the best place to divide them is found by trying each.
+    """
+    cumulants, remainder = members.cumulants()[..., :2], members.remainder
+    means = cumulants[..., 0].sum(axis=1) + remainder.cumulants[:, 0]
+    variances = np.append(cumulants[..., 1].max(axis=0), remainder.cumulants[:, 1].max())
+    narrower_variance = np.cumsum(variances[::-1])[::-1]
+    jump = np.maximum(np.append(members.ranges, 0), remainder.widest) * _LOG_ODDS_OUTSIDE / 3
+    bernstein = jump + np.sqrt(jump**2 + 2 * _LOG_ODDS_OUTSIDE * narrower_variance)
+    reach = (np.append(0, np.cumsum(members.ranges * members.count)) + bernstein).min()
+    low, high = members.bounds
+    return max(low, float(means.min() - reach)), min(high, float(means.max() + reach))
+
+
+def _on_lattice(
+    members: Members, longevity: Longevity, low: float, high: float, step: float
+) -> Discrete:
+    least = members.bounds[0]
+    origin = least + step * np.floor((low - least) / step)
+    points = _power_of_two((high - origin) / step + 2)
+    spectrum = Spectrum(members, longevity, origin, points * step, blur=0.0, tolerance=1e-11)
+    harmonics, values, doubt = spectrum.up_to(points // 2)
+    chances = _masses(harmonics, values, points)
+    inside = int(np.rint((high - origin) / step)) + 1
+    cumulative = _rising(np.cumsum(chances[:inside]))
+    return Discrete(origin + step * np.arange(inside), cumulative, doubt)
+
+
+def _blurred(members: Members, longevity: Longevity, low: float, high: float, sd: float) -> Gridded:
+    finest = (high - low) * _CUT_OFF / (2 * np.pi * _MOST_FREQUENCIES)
+    blur = max(BLUR * sd, longevity.gap * sd, finest)
+    origin, period = low - 8 * blur, high - low + 16 * blur
+    highest = int(period * _CUT_OFF / (2 * np.pi * blur)) + 1
+    spectrum = Spectrum(members, longevity, origin, period, blur, tolerance=1e-8)
+    harmonics, values, doubt = spectrum.up_to(highest)
+
+    last = int(harmonics.max(initial=1))
+    points = _power_of_two(max(_FEWEST_POINTS, min(16 * last, 2 * highest + 2)))
+    step = period / points
+    # The sinc turns a density at each point into the probability of the step around it.
+    chances = _masses(harmonics, values * np.sinc(harmonics / points), points)
+    # An atom is smeared over four blurs; a smooth stretch moves only with its curvature.
+    sharpest = 2 * np.pi / period * harmonics[np.abs(values) > 1e-7].max(initial=1)
+    moved = min(4 * blur, (blur**2 + step**2) * sharpest)
+    edges = origin + step * (np.arange(points) + 0.5)
+    return Gridded(edges, _rising(np.cumsum(chances)), moved, doubt, members.bounds)
+
+
+def _masses(harmonics: Ints, values: Complexes, points: int) -> Floats:
+    coefficients = np.zeros(points // 2 + 1, complex)
+    coefficients[0] = 1
+    coefficients[harmonics] = values.conj()
+    return np.fft.irfft(coefficients, points)
+
+
+def _rising(cumulative: Floats) -> Floats:
+    """Rounding leaves ripples, which a search for a quantile must not meet."""
+    rising = np.maximum.accumulate(np.clip(cumulative, 0, 1))
+    rising[-1] = 1
+    return rising
+
+
+def _power_of_two(at_least: float) -> int:
+    return 1 << int(np.ceil(np.log2(at_least)))

@@ -1,0 +1,81 @@
+"""One life's characteristic function at many multiples of a frequency, by the cheapest way."""
+
+from collections.abc import Iterator
+from math import isqrt
+
+import numpy as np
+
+from reserve.engine.arrays import Complexes, Floats, Ints
+from reserve.engine.outcomes import Outcomes
+
+_FEW_HARMONICS = 96
+_FEW_ATOMS = 1024
+
+
+def characteristic(
+    outcomes: Outcomes, centres: Floats, widths: Floats, periods: Floats, harmonics: Ints
+) -> Iterator[Complexes]:
+    """For each cell, [force, harmonic]: E exp(2 pi i k (cost - centre) / period).
+
+    `widths` are the ranges of the cells' costs.
+    """
+    if len(harmonics) <= _FEW_HARMONICS:
+        pieces = np.array_split(2 * np.pi / periods[:, None] * harmonics, 6, axis=1)
+        values = [outcomes.characteristic(piece, centres) for piece in pieces]
+        yield from np.concatenate(values, axis=-1).swapaxes(0, 1)
+        return
+    for cell, (centre, width, period) in enumerate(zip(centres, widths, periods, strict=True)):
+        atoms = (((costs - centre) / period, chances) for costs, chances in outcomes.atoms(cell))
+        if outcomes.size <= _FEW_ATOMS:
+            turns, chances = (np.hstack(part) for part in zip(*atoms, strict=True))
+            yield _by_products(turns, chances, harmonics)
+        else:
+            yield _by_lattice(atoms, width / period, harmonics)
+
+
+def _by_products(turns: Floats, chances: Floats, harmonics: Ints) -> Complexes:
+    """With k = a n + b, exp(i k x) = exp(i a n x) exp(i b x): the sum over x is a matrix product."""
+    highest = int(harmonics[-1])
+    n = isqrt(highest) + 1
+    fine = _geometric(np.exp(2j * np.pi * turns), n)
+    coarse = _geometric(np.exp(2j * np.pi * n * turns), highest // n + 1)
+    values = ((coarse * chances[:, None]) @ fine.T).reshape(len(chances), -1)
+    if len(harmonics) == highest:
+        return np.asarray(values[:, 1 : highest + 1])
+    return np.asarray(values.take(harmonics, axis=1))
+
+
+def _geometric(ratio: Complexes, terms: int) -> Complexes:
+    table = np.tile(ratio, (terms, 1))
+    table[0] = 1
+    return np.asarray(np.cumprod(table, axis=0))
+
+
+def _by_lattice(atoms: Iterator[tuple[Floats, Floats]], width: float, harmonics: Ints) -> Complexes:
+    """Very many costs are first shared between the nearest points of a lattice, keeping the mean.
+
+    The lattice is fine against both the life's own range and the highest frequency.
+    """
+    points = 1 << int(32 * harmonics[-1]).bit_length()
+    points = min(points, max(1 << 20, 1 << int(2 * harmonics[-1]).bit_length()))
+    by_fft = width * points > _FEW_ATOMS
+    step = 1 / points if by_fft else width / _FEW_ATOMS
+    half = int(width / step) + 2
+    shared = sum(_shared(turns / step + half, chances, 2 * half + 1) for turns, chances in atoms)
+    masses, index = np.asarray(shared), np.arange(-half, half + 1)
+    if not by_fft:
+        used = masses.any(axis=0)
+        return _by_products(np.asarray(index[used] * step), masses[:, used], harmonics)
+    wrapped = [np.bincount(index % points, row, points) for row in masses]
+    return np.array([np.fft.rfft(row)[harmonics].conj() for row in wrapped])
+
+
+def _shared(positions: Floats, chances: Floats, size: int) -> Floats:
+    below = positions.astype(np.intp)
+    upper = chances * (positions - below)
+    return np.array(
+        [
+            np.bincount(below, whole - part, size) + np.bincount(below + 1, part, size)
+            for whole, part in zip(chances, upper, strict=True)
+        ]
+    )

@@ -1,0 +1,143 @@
+"""A block's characteristic function, at just those frequencies where it is not negligible.
+
+Lives are multiplied in, widest first. Each damps the high frequencies, and those that have died
+are dropped, so the work shrinks as it goes; nothing is assumed about a frequency until it has been
+seen to die, which is what catches a lattice. Once the cumulant series of all the lives still to
+come is accurate at every frequency left, it stands in for them.
+"""
+
+from math import factorial
+
+import numpy as np
+
+from reserve.engine.arrays import Complexes, Floats, Ints
+from reserve.engine.cumulants import CARRIED, powers
+from reserve.engine.exact.harmonics import characteristic
+from reserve.engine.longevity import Longevity
+from reserve.engine.members import Members
+
+_FACTORIALS = np.array([factorial(k) for k in range(1, CARRIED + 1)], dtype=float)
+_SERIES = 1j ** np.arange(1, CARRIED + 1) / _FACTORIALS
+_WORKSPACE = 1_500_000  # complex numbers at a time
+
+
+class Spectrum:
+    """E exp(i u (cost + blur Z - origin)) at u = 2 pi k / period, for Z a standard normal."""
+
+    def __init__(
+        self,
+        members: Members,
+        longevity: Longevity,
+        origin: float,
+        period: float,
+        blur: float,
+        tolerance: float,
+    ) -> None:
+        self._members, self._longevity = members, longevity
+        self._period, self._blur, self._tolerance = period, blur, tolerance
+        self._ranges, self._uncertain = members.ranges, members.uncertain
+        self._centres = longevity.mean_weights @ members.units.cumulants[..., 0]
+        centres = self._centres * members.amount * members.count
+        cumulants = members.cumulants()
+        cumulants[..., 0] -= centres
+        self._remainder = members.remainder.cumulants.copy()
+        self._remainder[:, 0] += centres.sum() - origin
+        # Entry i of each is for the members from i on.
+        self._to_come = _suffix_sums(cumulants)
+        self._last_terms = _suffix_sums(np.abs(cumulants[..., -2:]) / _FACTORIALS[-2:])
+
+    def up_to(self, highest: int) -> tuple[Ints, Complexes, float]:
+        """The harmonics k that matter, the values there, and the likely error in probability."""
+        harmonics: Ints = np.arange(1, highest + 1)
+        weights = self._longevity.weights
+        levels = np.arange(len(weights))
+        if len(levels) > 1:
+            spread = np.rint(np.linspace(0.15, 0.85, 5) * levels[-1]).astype(np.intp)
+            harmonics = self._product(harmonics, spread)[0]
+        total, doubt = np.zeros(highest + 1, complex), 0.0
+        pieces = min(len(levels), 1 + len(levels) * len(harmonics) // _WORKSPACE)
+        for some in np.array_split(levels, pieces):
+            alive, values, errors = self._product(harmonics, some)
+            total[alive] += weights[some] @ values
+            doubt += float(weights[some] @ errors @ (2 / (np.pi * alive)))
+        return harmonics, total[harmonics], doubt
+
+    def _product(self, harmonics: Ints, levels: Ints) -> tuple[Ints, Complexes, Floats]:
+        blend = self._longevity.blend[levels]
+        importance = (self._longevity.weights[levels] / self._longevity.weights.max())[:, None]
+        u: Floats = harmonics.astype(float) * (2 * np.pi / self._period)
+        product = np.tile(np.exp(-((u * self._blur) ** 2) / 2), (len(levels), 1)).astype(complex)
+        done = 0
+        while True:
+            ceiling = self._log_ceiling(u, done, blend)
+            size = np.abs(product) * np.exp(ceiling)
+            alive = (size * importance).max(axis=0) > self._tolerance / 100
+            if not alive.all():
+                harmonics, u = harmonics[alive], u[alive]
+                product, ceiling, size = product[:, alive], ceiling[:, alive], size[:, alive]
+            last_terms = np.abs(blend @ self._last_terms[:, done])
+            if done >= self._uncertain or self._settled(size * importance, last_terms, u):
+                break
+            room = _WORKSPACE // (len(u) * max(blend.shape))
+            upto = min(done + max(1, min(room, max(16, done))), self._uncertain)
+            self._multiply(product, harmonics, done, upto, blend)
+            done = upto
+
+        cumulants = blend @ (self._to_come[:, done] + self._remainder)
+        if not cumulants[:, 1].any():
+            return harmonics, product * np.exp(1j * cumulants[:, :1] * u), np.zeros_like(size)
+        raised = powers(u).T
+        series = (cumulants * _SERIES) @ raised
+        np.minimum(series.real, ceiling, out=series.real)
+        last_terms += np.abs(blend @ self._remainder[:, -2:]) / _FACTORIALS[-2:]
+        return harmonics, product * np.exp(series), size * np.minimum(last_terms @ raised[-2:], 2)
+
+    def _settled(self, size: Floats, last_terms: Floats, u: Floats) -> bool:
+        """The series' last two terms stand for all that it leaves out."""
+        error = (last_terms[:, :1] + last_terms[:, 1:] * u) * np.square(u * u * u) * u
+        return bool((size * error <= self._tolerance).all())
+
+    def _log_ceiling(self, u: Floats, done: int, blend: Floats) -> Floats:
+        """A bound on the log size of the function of the lives to come.
+
+        1 - cos x >= 2 x^2 / pi^2 for |x| <= pi, so a life whose range is within pi / u has a
+        function no larger than exp(-2 u^2 variance / pi^2).
+        """
+        ceiling = np.zeros((len(blend), len(u)))
+        widest_remaining = self._members.remainder.widest
+        narrowest = min(
+            self._ranges[: self._uncertain].min(initial=np.inf), widest_remaining or np.inf
+        )
+        u = u[: np.searchsorted(u, np.pi / narrowest, side="right")]
+        narrow = np.maximum(np.searchsorted(-self._ranges, -np.pi / u), done)
+        variance = self._to_come[:, narrow, 1]
+        variance += self._remainder[:, 1:2] * (widest_remaining * u <= np.pi)
+        ceiling[:, : len(u)] = np.maximum(blend @ variance, 0) * (-2 / np.pi**2 * u**2)
+        return ceiling
+
+    def _multiply(
+        self, product: Complexes, harmonics: Ints, first: int, last: int, blend: Floats
+    ) -> None:
+        members = self._members
+        for chosen, outcomes in members.outcomes(first, last):
+            periods = self._period / members.amount[chosen]
+            widths = self._ranges[chosen] / members.amount[chosen]
+            each = characteristic(outcomes, self._centres[chosen], widths, periods, harmonics)
+            for values, count in zip(each, members.count[chosen], strict=True):
+                at_levels = values if blend.size == 1 else blend @ values
+                product *= at_levels if count == 1 else _power(at_levels, count)
+
+
+def _power(values: Complexes, count: float) -> Complexes:
+    """Interpolation can leave a size a hair above 1, which a large count would blow up."""
+    size = np.minimum(np.abs(values), 1) ** count
+    raised = np.zeros_like(values)
+    matters = size > 1e-30
+    raised[matters] = size[matters] * np.exp(1j * count * np.angle(values[matters]))
+    return raised
+
+
+def _suffix_sums(values: Floats) -> Floats:
+    sums = np.zeros((len(values), values.shape[1] + 1, values.shape[2]))
+    sums[:, :-1] = np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+    return sums

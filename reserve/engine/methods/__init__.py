@@ -1,0 +1,1 @@
+"""Methods: each turns any risk into a distribution."""

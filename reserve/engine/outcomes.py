@@ -1,0 +1,194 @@
+"""What one unit of a contract may cost, and how likely each cost is.
+
+Arrays run over [force, cell, time of death]; values do not depend on the force of mortality.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import comb
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from reserve.engine.arrays import Bools, Complexes, Floats, Ints
+from reserve.engine.cumulants import CARRIED, from_moments, powers
+
+Pick = Callable[[Floats], Ints]
+"""Draws times of death, given their probabilities as [force, time]."""
+
+
+class Units(NamedTuple):
+    """A summary of each cell's outcomes."""
+
+    cumulants: Floats  # [force, cell, order]
+    low: Floats
+    high: Floats
+    step: Floats  # the spacing of the costs if it is even; 0 if there is but one; else NaN
+
+    def take(self, cells: Ints) -> "Units":
+        return Units(self.cumulants[:, cells], self.low[cells], self.high[cells], self.step[cells])
+
+
+class Outcomes(Protocol):
+    @property
+    def size(self) -> int:
+        """The most costs that one cell can have."""
+
+    def summary(self) -> Units: ...
+
+    def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
+        """[force, cell, frequency]: E exp(i u (cost - centre)), for u as [cell, frequency]."""
+
+    def atoms(self, cell: int) -> Iterator[tuple[Floats, Floats]]:
+        """One cell's possible costs with their probabilities, some at a time."""
+
+    def draw(self, cell: int, pick: Pick) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class OneLife:
+    values: Floats
+    probabilities: Floats
+
+    @property
+    def size(self) -> int:
+        return int(self.values.shape[1])
+
+    def summary(self) -> Units:
+        centre = np.einsum("ct,ct->c", self.probabilities.mean(axis=0), self.values)
+        deviations = powers(self.values - centre[:, None])
+        moments = (self.probabilities.swapaxes(0, 1) @ deviations).swapaxes(0, 1)
+        possible = _ever(self.probabilities)
+        low, high = _range(self.values, possible)
+        return _units(moments, centre, low, high, _spacing(self.values - low[:, None], possible))
+
+    def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
+        waves = _waves(self.values - centre[:, None], frequencies)
+        return np.asarray((self.probabilities.swapaxes(0, 1) @ waves).swapaxes(0, 1))
+
+    def atoms(self, cell: int) -> Iterator[tuple[Floats, Floats]]:
+        yield _possible(self.values[cell], self.probabilities[:, cell])
+
+    def draw(self, cell: int, pick: Pick) -> Floats:
+        return np.asarray(self.values[cell, pick(self.probabilities[:, cell])])
+
+
+@dataclass(frozen=True, eq=False)
+class TwoLives:
+    """An annuity that continues in part to a spouse.
+
+    With rising values V and deaths at times i and j, it costs (1 - s) V(i) + s V(max(i, j)), so
+    running sums over j stand in for a grid of both lives. Time 0 is the annuitant's death before
+    the start, which costs nothing; the spouse's probability there is zero.
+    """
+
+    values: Floats
+    annuitant: Floats
+    spouse: Floats
+    survivor: Floats
+
+    @property
+    def size(self) -> int:
+        return int(self.values.shape[1]) ** 2 // 2 + 1
+
+    def summary(self) -> Units:
+        s = self.survivor
+        centre = self._means().mean(axis=0)
+        deviation = self.values - centre[:, None]
+        # Time runs first, so that each step of the running sum adds whole rows.
+        raised = np.ones((self.values.shape[1], CARRIED + 1, 1, len(centre)))
+        raised[:, 1:, 0] = powers(deviation.T).swapaxes(1, 2)
+        later = raised * self.spouse.transpose(2, 0, 1)[:, None]
+        for time in range(len(later) - 2, 1, -1):
+            later[time] += later[time + 1]
+        first = raised[1:-1] * self.annuitant.transpose(2, 0, 1)[1:-1, None]
+        by_cell = raised[:, 1:, 0].transpose(2, 0, 1)
+        moments = (self._unwidowed().swapaxes(0, 1) @ by_cell).swapaxes(0, 1).copy()
+        for own in range(CARRIED + 1):
+            cross = np.einsum("tfc,trfc->rfc", first[:, own], later[2:, : CARRIED + 1 - own])
+            for other in range(own == 0, CARRIED + 1 - own):
+                weight = comb(own + other, own) * (1 - s) ** own * s**other
+                moments[..., own + other - 1] += weight * cross[other]
+        return _units(moments, centre, *self._range(), np.full(len(centre), np.nan))
+
+    def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
+        s, deviation = self.survivor[:, None], self.values - centre[:, None]
+        own, other = _waves((1 - s) * deviation, frequencies), _waves(s * deviation, frequencies)
+        later = np.cumsum((self.spouse[..., None] * other)[:, :, ::-1], axis=2)[:, :, ::-1]
+        widowed = (self.annuitant[:, :, 1:-1, None] * own[:, 1:-1] * later[:, :, 2:]).sum(axis=2)
+        return np.asarray(widowed + (self._unwidowed()[:, :, None] @ (own * other))[:, :, 0])
+
+    def atoms(self, cell: int) -> Iterator[tuple[Floats, Floats]]:
+        values, s = self.values[cell], self.survivor[cell]
+        yield _possible(values, self._unwidowed()[:, cell])
+        times = np.arange(len(values))
+        for some in np.array_split(times[1:], 1 + self.size * len(self.spouse) // 500_000):
+            row, j = np.nonzero(some[:, None] < times)
+            i = some[row]
+            chances = self.annuitant[:, cell, i] * self.spouse[:, cell, j]
+            yield _possible(values[i] + s * (values[j] - values[i]), chances)
+
+    def draw(self, cell: int, pick: Pick) -> Floats:
+        death = pick(self.annuitant[:, cell])
+        own, spouse = self.values[cell, death], self.values[cell, pick(self.spouse[:, cell])]
+        return np.asarray(own + (death > 0) * self.survivor[cell] * np.maximum(spouse - own, 0))
+
+    def _unwidowed(self) -> Floats:
+        """The chance that the annuitant dies at each time and leaves nobody to be paid."""
+        gone = np.cumsum(self.spouse, axis=-1)
+        gone[..., 0] = 1
+        return np.asarray(self.annuitant * gone)
+
+    def _means(self) -> Floats:
+        """Near enough to centre on, which is all that it is for."""
+        own = np.einsum("fct,ct->fc", self.annuitant, self.values)
+        other = np.einsum("fct,ct->fc", self.spouse, self.values) * (1 - self.annuitant[..., 0])
+        return np.asarray(own + self.survivor * np.maximum(other - own, 0))
+
+    def _range(self) -> tuple[Floats, Floats]:
+        possible = _ever(self.annuitant)
+        own = np.array(_range(self.values, possible))
+        other = np.array(_range(self.values, _ever(self.spouse)))
+        started = np.array([~possible[:, 0], possible[:, 1:].any(axis=1)])
+        low, high = own + started * self.survivor * np.maximum(other - own, 0)
+        return low, high
+
+
+def deaths(survival: Floats) -> Floats:
+    """From survival to n dates, the chance of living to just 0, 1 ... n of them."""
+    return np.maximum(-np.diff(survival, prepend=1.0, append=0.0, axis=-1), 0)
+
+
+def _units(moments: Floats, centre: Floats, low: Floats, high: Floats, step: Floats) -> Units:
+    cumulants = from_moments(moments)
+    cumulants[..., 0] += centre
+    certain = high <= low
+    cumulants[:, certain, 1:] = 0
+    cumulants[:, certain, 0] = low[certain]
+    np.maximum(cumulants[..., 1], 0, out=cumulants[..., 1])
+    return Units(cumulants, low, high, np.where(certain, 0, step))
+
+
+def _ever(probabilities: Floats) -> Bools:
+    return np.asarray(probabilities.any(axis=0))
+
+
+def _range(values: Floats, possible: Bools) -> tuple[Floats, Floats]:
+    low = np.where(possible, values, np.inf).min(axis=1)
+    return low, np.where(possible, values, -np.inf).max(axis=1)
+
+
+def _spacing(above_lowest: Floats, possible: Bools) -> Floats:
+    gaps = above_lowest * possible
+    step = np.where(gaps > 0, gaps, np.inf).min(axis=1)
+    gaps /= step[:, None]
+    return np.where(np.abs(gaps - np.rint(gaps)).max(axis=1) < 1e-10, step, np.nan)
+
+
+def _waves(values: Floats, frequencies: Floats) -> Complexes:
+    return np.asarray(np.exp(1j * (values[:, :, None] * frequencies[:, None, :])))
+
+
+def _possible(values: Floats, probabilities: Floats) -> tuple[Floats, Floats]:
+    possible = _ever(probabilities)
+    return values[possible], probabilities[:, possible]
