@@ -1,0 +1,133 @@
+"""Distributions of the number of losses, N."""
+
+from dataclasses import dataclass
+from math import factorial, inf
+from typing import Protocol
+
+import numpy as np
+from scipy.special import log1p  # NumPy's loses the digits of a small complex number.
+
+from reserve.engine.arrays import Complexes, Floats, Ints
+from reserve.engine.collective.parameters import require
+from reserve.engine.collective.series import compose
+from reserve.engine.cumulants import REPORTED, from_moments, powers
+from reserve.errors import InputError
+
+MOST_LOSSES = 1e9
+
+
+class Count(Protocol):
+    """A random number of losses."""
+
+    @property
+    def mean(self) -> float:
+        """The expected number."""
+
+    @property
+    def cumulants(self) -> Floats:
+        """The first six."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The fewest and the most that there could be."""
+
+    def log_pgf(self, u: Complexes) -> Complexes:
+        """log E[(1 + u)^N]. Taking u, not 1 + u, keeps the digits that a large count magnifies."""
+
+    def sample(self, generator: np.random.Generator, size: int) -> Ints:
+        """Independent counts."""
+
+
+@dataclass(frozen=True)
+class Poisson:
+    mean: float
+
+    def __post_init__(self) -> None:
+        require("The Poisson mean", self.mean, 0, MOST_LOSSES, "Give the expected count.")
+
+    @property
+    def cumulants(self) -> Floats:
+        return np.full(REPORTED, float(self.mean))
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, inf if self.mean else 0.0
+
+    def log_pgf(self, u: Complexes) -> Complexes:
+        return self.mean * u
+
+    def sample(self, generator: np.random.Generator, size: int) -> Ints:
+        return generator.poisson(self.mean, size)
+
+
+@dataclass(frozen=True)
+class NegativeBinomial:
+    """E[(1 + u)^N] = (1 - beta u)^-r, with mean r beta and variance r beta (1 + beta)."""
+
+    mean: float
+    variance: float
+
+    def __post_init__(self) -> None:
+        name = "The negative binomial"
+        require(f"{name} mean", self.mean, 1 / MOST_LOSSES, MOST_LOSSES, "Give the expected count.")
+        if not self.mean < self.variance <= self.mean * MOST_LOSSES:
+            raise InputError(
+                f"{name} variance is {self.variance:g}, but must be above the mean, {self.mean:g}, "
+                f"and at most {MOST_LOSSES:g} times it. Use a Poisson count for a variance equal "
+                "to the mean, and a binomial for a smaller one."
+            )
+
+    @property
+    def _beta(self) -> float:
+        return (self.variance - self.mean) / self.mean
+
+    @property
+    def cumulants(self) -> Floats:
+        # The factorial cumulants, composed with u = exp(t) - 1.
+        factorials = [self.mean * self._beta**k * factorial(k) for k in range(REPORTED)]
+        return compose(np.array(factorials, dtype=float), np.ones(REPORTED))
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, inf
+
+    def log_pgf(self, u: Complexes) -> Complexes:
+        return np.asarray(-self.mean / self._beta * log1p(-self._beta * u))
+
+    def sample(self, generator: np.random.Generator, size: int) -> Ints:
+        return generator.poisson(generator.gamma(self.mean / self._beta, self._beta, size))
+
+
+@dataclass(frozen=True)
+class Binomial:
+    n: float
+    p: float
+
+    def __post_init__(self) -> None:
+        require("The binomial n", self.n, 0, MOST_LOSSES, "Give the number of risks.")
+        require("The binomial p", self.p, 0, 1, "Give each risk's chance of a loss, as 0.05.")
+        if self.n % 1:
+            raise InputError(f"The binomial n is {self.n}, but must be a whole number of risks.")
+
+    @property
+    def mean(self) -> float:
+        return self.n * self.p
+
+    @property
+    def cumulants(self) -> Floats:
+        chances = np.array([1.0 - self.p, self.p])
+        one_risk = from_moments(chances @ powers(np.array([-self.p, 1.0 - self.p]), REPORTED))
+        one_risk[0] = self.p
+        return self.n * one_risk
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return float(self.n * (self.p == 1)), float(self.n * (self.p > 0))
+
+    def log_pgf(self, u: Complexes) -> Complexes:
+        # The logarithm of zero would turn into NaN in complex arithmetic.
+        shortfall = np.where(self.p * u == -1, np.nextafter(-1, 0), self.p * u)
+        return np.asarray(self.n * log1p(shortfall))
+
+    def sample(self, generator: np.random.Generator, size: int) -> Ints:
+        return generator.binomial(int(self.n), self.p, size)

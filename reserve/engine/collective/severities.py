@@ -1,0 +1,180 @@
+"""Distributions of the size of one loss, X, before any deductible or limit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import Protocol
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, gammainccinv, ndtr, ndtri
+
+from reserve.engine.arrays import Floats
+from reserve.engine.collective.parameters import LARGEST, SMALLEST, require
+from reserve.errors import InputError
+
+
+class Severity(Protocol):
+    """A random loss. Each tail has its own function, since one less the other loses digits."""
+
+    @property
+    def tail_index(self) -> float:
+        """Moments exist below this order."""
+
+    def cdf(self, x: Floats) -> Floats:
+        """P(X <= x)."""
+
+    def survival(self, x: Floats) -> Floats:
+        """P(X > x)."""
+
+    def exceeded(self, chance: Floats) -> Floats:
+        """The least x with P(X > x) <= chance."""
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        """Independent losses."""
+
+
+def _require_shape_and_scale(family: str, shape: float, least: float, scale: float) -> None:
+    require(f"The {family} shape", shape, least, 1e6, "Are the shape and the scale swapped?")
+    require(f"The {family} scale", scale, SMALLEST, LARGEST, "Give it in money, not as a rate.")
+
+
+@dataclass(frozen=True)
+class Lognormal:
+    """log X is normal, with mean mu and standard deviation sigma."""
+
+    mu: float
+    sigma: float
+    tail_index = inf
+
+    def __post_init__(self) -> None:
+        require("The lognormal mu", self.mu, -35, 35, "Give the mean of the loss's logarithm.")
+        remedy = "Give the standard deviation of the loss's logarithm."
+        require("The lognormal sigma", self.sigma, 1e-6, 5, remedy)
+
+    def _score(self, x: Floats) -> Floats:
+        with np.errstate(divide="ignore"):
+            return (np.log(x) - self.mu) / self.sigma
+
+    def cdf(self, x: Floats) -> Floats:
+        return ndtr(self._score(x))
+
+    def survival(self, x: Floats) -> Floats:
+        return ndtr(-self._score(x))
+
+    def exceeded(self, chance: Floats) -> Floats:
+        return np.exp(self.mu - self.sigma * ndtri(chance))
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.lognormal(self.mu, self.sigma, size)
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """The density is proportional to x^(shape - 1) exp(-x / scale)."""
+
+    shape: float
+    scale: float
+    tail_index = inf
+
+    def __post_init__(self) -> None:
+        _require_shape_and_scale("gamma", self.shape, 0.001, self.scale)
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.asarray(gammainc(self.shape, x / self.scale))
+
+    def survival(self, x: Floats) -> Floats:
+        return np.asarray(gammaincc(self.shape, x / self.scale))
+
+    def exceeded(self, chance: Floats) -> Floats:
+        return np.asarray(self.scale * gammainccinv(self.shape, chance))
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.gamma(self.shape, self.scale, size)
+
+
+@dataclass(frozen=True)
+class Pareto:
+    """Type II, or Lomax: P(X > x) = (1 + x / scale)^-shape."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        _require_shape_and_scale("Pareto", self.shape, 0.2, self.scale)
+
+    @property
+    def tail_index(self) -> float:
+        return self.shape
+
+    def cdf(self, x: Floats) -> Floats:
+        return -np.expm1(-self.shape * np.log1p(x / self.scale))
+
+    def survival(self, x: Floats) -> Floats:
+        return np.exp(-self.shape * np.log1p(x / self.scale))
+
+    def exceeded(self, chance: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.scale * np.expm1(-np.log(chance) / self.shape)
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return self.scale * generator.pareto(self.shape, size)
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """P(X > x) = exp(-(x / scale)^shape)."""
+
+    shape: float
+    scale: float
+    tail_index = inf
+
+    def __post_init__(self) -> None:
+        _require_shape_and_scale("Weibull", self.shape, 0.1, self.scale)
+
+    def _hazard(self, x: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return (x / self.scale) ** self.shape
+
+    def cdf(self, x: Floats) -> Floats:
+        return -np.expm1(-self._hazard(x))
+
+    def survival(self, x: Floats) -> Floats:
+        return np.exp(-self._hazard(x))
+
+    def exceeded(self, chance: Floats) -> Floats:
+        return self.scale * (-np.log(chance)) ** (1 / self.shape)
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return self.scale * generator.weibull(self.shape, size)
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """One of these losses, each equally likely."""
+
+    losses: Floats
+    tail_index = inf
+
+    def __post_init__(self) -> None:
+        if not len(self.losses):
+            raise InputError("There are no observed losses. Give at least one.")
+        for loss in (self.losses.min(), self.losses.max()):
+            require("An observed loss", loss, 0, LARGEST, "Correct it or leave it out.")
+
+    @cached_property
+    def _rising(self) -> Floats:
+        return np.sort(self.losses).astype(float)
+
+    def cdf(self, x: Floats) -> Floats:
+        return np.searchsorted(self._rising, x, side="right") / len(self.losses)
+
+    def survival(self, x: Floats) -> Floats:
+        n = len(self.losses)
+        return (n - np.searchsorted(self._rising, x, side="right")) / n
+
+    def exceeded(self, chance: Floats) -> Floats:
+        n = len(self.losses)
+        return np.asarray(self._rising[np.maximum(n - 1 - (n * chance).astype(int), 0)])
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.choice(self._rising, size)

@@ -1,0 +1,1 @@
+"""The Gompertz law of mortality, after Carriere."""

@@ -1,0 +1,1 @@
+"""Joseph's valuation of whole-life assurances from the moments of the sums assured."""
