@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
-from reserve.engine.arrays import Ints
+from reserve.engine.arrays import Bools, Ints
 
 Strings: TypeAlias = Any
 """An Arrow array of strings, with no nulls."""
@@ -21,17 +22,14 @@ Bytes: TypeAlias = NDArray[np.uint8]
 
 def to_numpy(array: Any, dtype: DTypeLike) -> NDArray[Any]:
     """View an Arrow array of numbers, with no nulls."""
-    return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
+    return np.frombuffer(array.buffers()[1] or b"", dtype, array.offset + len(array))[
+        array.offset :
+    ]
 
 
-def cast(strings: Strings, dtype: DTypeLike) -> NDArray[Any] | None:
-    """Convert bare numbers, or return None if any text is something else."""
-    target = pa.from_numpy_dtype(dtype)
-    try:
-        strings[:32].cast(target)  # failing on a whole column is slow
-        return to_numpy(strings.cast(target), dtype)
-    except pa.ArrowInvalid:
-        return None
+def numbers(strings: Strings, dtype: DTypeLike) -> NDArray[Any]:
+    """Convert bare numbers. Any other text raises ValueError."""
+    return to_numpy(strings.cast(pa.from_numpy_dtype(dtype)), dtype)
 
 
 def unpack(strings: Strings) -> tuple[Ints, Bytes]:
@@ -67,3 +65,11 @@ def distinct(strings: Strings) -> tuple[Strings, Ints]:
     """Return the distinct strings, in order of appearance, and each row's place among them."""
     encoded = strings.dictionary_encode()
     return encoded.dictionary, to_numpy(encoded.indices, np.int32)
+
+
+def matches(strings: Strings, pattern: str) -> Bools:
+    return to_numpy(pc.match_substring_regex(strings, pattern).cast(pa.uint8()), np.bool_)
+
+
+def trimmed(strings: Strings) -> Strings:
+    return pc.utf8_trim_whitespace(strings)

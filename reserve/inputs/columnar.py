@@ -6,11 +6,10 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from reserve.errors import InputError
 from reserve.inputs import arrow
-from reserve.inputs.options import ReadOptions
+from reserve.inputs.numbers import unmistakable
 from reserve.inputs.pieces import PIECE_ROWS, Cells, Frame, Piece, Row, SheetPiece
 from reserve.inputs.text import printable
 
@@ -22,10 +21,12 @@ if TYPE_CHECKING:
 class ColumnPiece:
     columns: list[Any]
     first_line: int
-    decimal: str | None
 
     def rows(self) -> Iterator[Row]:
-        texts = [_as_text(column, self.decimal).to_pylist() for column in self.columns]
+        texts = [
+            map(unmistakable if _is_numeric(column) else str, _as_text(column).to_pylist())
+            for column in self.columns
+        ]
         for line, cells in enumerate(zip(*texts, strict=True), self.first_line):
             if any(trimmed := [cell.strip() for cell in cells]):
                 yield Row(line, trimmed)
@@ -35,11 +36,15 @@ class ColumnPiece:
         return replace(self, columns=columns, first_line=line)
 
     def cells(self, frame: Frame) -> Cells:
-        columns = {at: _as_text(self.columns[at], self.decimal) for at in frame.wanted}
-        return Cells(columns, self.first_line + np.arange(len(self.columns[0])))
+        columns = {at: _as_text(self.columns[at]) for at in frame.wanted}
+        numeric = frozenset(at for at in frame.wanted if _is_numeric(self.columns[at]))
+        return Cells(columns, self.first_line + np.arange(len(self.columns[0])), numeric=numeric)
+
+    def rows_at(self, lines: set[int]) -> list[Row]:
+        return [row for row in self.rows() if row.line in lines]
 
 
-def parquet_pieces(name: str, file: IO[bytes], options: ReadOptions) -> Iterator[Piece]:
+def parquet_pieces(name: str, file: IO[bytes]) -> Iterator[Piece]:
     """Yield the header as row 0, then the rows from 1."""
     import pyarrow.parquet
 
@@ -49,7 +54,7 @@ def parquet_pieces(name: str, file: IO[bytes], options: ReadOptions) -> Iterator
         line = 1
         for batch in parquet.iter_batches(PIECE_ROWS):
             batch.validate(full=True)
-            yield ColumnPiece(batch.columns, line, options.decimal)
+            yield ColumnPiece(batch.columns, line)
             line += batch.num_rows
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(
@@ -58,7 +63,7 @@ def parquet_pieces(name: str, file: IO[bytes], options: ReadOptions) -> Iterator
         ) from error
 
 
-def frame_pieces(frame: "pandas.DataFrame", options: ReadOptions) -> Iterator[Piece]:
+def frame_pieces(frame: "pandas.DataFrame") -> Iterator[Piece]:
     """Yield the header as row 0, then the rows from 1. A named index counts as a column."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -66,7 +71,7 @@ def frame_pieces(frame: "pandas.DataFrame", options: ReadOptions) -> Iterator[Pi
     for start in range(0, len(frame), PIECE_ROWS):
         part = frame.iloc[start : start + PIECE_ROWS]
         columns = [_from_series(series) for _, series in part.items()]
-        yield ColumnPiece(columns, start + 1, options.decimal)
+        yield ColumnPiece(columns, start + 1)
 
 
 def _from_series(series: "pandas.Series[Any]") -> Any:
@@ -78,16 +83,15 @@ def _from_series(series: "pandas.Series[Any]") -> Any:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _as_text(column: Any, decimal: str | None) -> arrow.Strings:
+def _as_text(column: Any) -> arrow.Strings:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     try:
         text = column.cast(pa.string())
     except pa.ArrowException:  # lists, say, which no field will accept
         return arrow.from_texts([f"<{column.type}>"] * len(column))
-    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
-        # 1.234 becomes 1.2340, which cannot be taken for a thousand.
-        text = pc.replace_substring_regex(text, r"^(-?[1-9]\d?\d?\.\d\d\d)$", r"\10")
-        if decimal == "comma":
-            text = pc.replace_substring(text, ".", ",")
     return text.fill_null(arrow.from_texts([""])[0])
+
+
+def _is_numeric(column: Any) -> bool:
+    return bool(pa.types.is_floating(column.type) or pa.types.is_decimal(column.type))

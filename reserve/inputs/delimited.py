@@ -33,7 +33,14 @@ class TextPiece:
         text = self.data.decode()
         if self.delimiter in GAPS:
             return aligned_rows(text.split("\n"), self.first_line, self.delimiter)
-        return self._split(io.StringIO(text, newline="\n").readlines())
+        return self._split(io.StringIO(text, newline="\n").readlines(), self.first_line)
+
+    def rows_at(self, lines: set[int]) -> list[Row]:
+        if not self.plain:
+            return [row for row in self.rows() if row.line in lines]
+        texts = self.data.split(b"\n")
+        chosen = ((line, texts[line - self.first_line].decode()) for line in sorted(lines))
+        return [row for line, text in chosen for row in self._split([text], line)]
 
     def starting_at(self, line: int) -> "TextPiece":
         skipped = line - self.first_line
@@ -56,21 +63,22 @@ class TextPiece:
         columns = {at: table[str(at)].chunk(0) for at in frame.wanted}
         return Cells(columns, np.arange(self.first_line, self.first_line + self.line_count))
 
-    def _split(self, lines: list[str]) -> Iterator[Row]:
+    def _split(self, lines: list[str], first_line: int) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         start = 0
         try:
             for cells in reader:
                 end = reader.line_num
-                if end - start > 1 or end == len(lines):  # a stray quote can swallow rows
+                left_open = end == len(lines) and lines[-1].count('"') % 2
+                if end - start > 1 or left_open:  # a stray quote can swallow rows
                     tight = [line.rstrip() for line in lines[start:end]]
                     next(csv.reader(tight, reader.dialect, strict=True))
                 trimmed = [cell.strip() for cell in cells]
                 if any(trimmed):
-                    yield Row(self.first_line + start, trimmed)
+                    yield Row(first_line + start, trimmed)
                 start = end
         except csv.Error as error:
-            raise _overlong(self.name, self.first_line + start) from error
+            raise _overlong(self.name, first_line + start) from error
 
 
 def _read_csv(data: bytes, delimiter: str, frame: Frame) -> pa.Table:

@@ -30,6 +30,10 @@ class Document:
     delimiter: str | None = None  # None where the source has cells of its own
 
     @property
+    def bytes_read(self) -> int:
+        return self.stream.done if self.stream else 0
+
+    @property
     def sha256(self) -> str | None:
         return self.stream.sha256 if self.stream else None
 
@@ -44,7 +48,7 @@ def open_document(
 
         if not hasattr(source, "iloc"):
             raise InputError(f"Give a path or a DataFrame, not a {type(source).__name__}.")
-        yield Document("DataFrame", frame_pieces(source, options))
+        yield Document("DataFrame", frame_pieces(source))
         return
     with open_stream(source, options.digest, limit) as stream:
         name = stream.name
@@ -58,7 +62,7 @@ def open_document(
             from reserve.inputs.columnar import parquet_pieces
 
             with stream.spooled() as file:
-                yield Document(name, parquet_pieces(name, file, options), stream)
+                yield Document(name, parquet_pieces(name, file), stream)
         else:
             _refuse_other_formats(stream)
             blocks = utf8_blocks(stream, options.encoding, findings)

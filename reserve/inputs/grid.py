@@ -7,7 +7,7 @@ from reserve.errors import InputError
 from reserve.findings import Findings
 from reserve.inputs import limits
 from reserve.inputs.document import open_document
-from reserve.inputs.numbers import MARKS, numeral
+from reserve.inputs.numbers import is_number
 from reserve.inputs.options import ReadOptions, Source
 from reserve.inputs.pieces import Row
 from reserve.inputs.stream import open_stream
@@ -53,8 +53,4 @@ def read_small_bytes(source: Source) -> tuple[str, bytes, str]:
 
 def _has_figures(rows: list[Row]) -> int:
     """Whether some row holds two numbers, as an age and its rate would."""
-    return any(sum(map(_is_number, row.cells[:100])) > 1 for row in rows)
-
-
-def _is_number(text: str) -> bool:
-    return any(numeral(text, decimal) for decimal in MARKS)
+    return any(sum(map(is_number, row.cells[:100])) > 1 for row in rows)

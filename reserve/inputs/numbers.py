@@ -63,6 +63,15 @@ def parse_number(text: str, decimal: str = "point") -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def is_number(text: str) -> bool:
+    return any(numeral(text, decimal) for decimal in MARKS)
+
+
+def unmistakable(figure: str) -> str:
+    """Write a number that a program has stored, so that 1.234 cannot be taken for a thousand."""
+    return figure + "0" if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", figure) else figure
+
+
 def possible_marks(text: str) -> list[str]:
     """Return the decimal marks under which a text is a number, if the mark matters to it."""
     if "." not in text and "," not in text:

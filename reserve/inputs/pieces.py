@@ -1,16 +1,18 @@
 """A piece is a run of whole rows from any kind of file, which a worker can take apart alone."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from reserve.engine.arrays import Ints
-from reserve.inputs import arrow, limits
+from reserve.inputs import arrow
 
 PIECE_ROWS = 65_536
+
+_SPLIT_AMOUNT = re.compile(r"\D*\d{1,3},\d{3}(\.\d*)?")
 
 
 class Row(NamedTuple):
@@ -25,6 +27,11 @@ class Cells:
     columns: dict[int, arrow.Strings]
     lines: Ints
     misfits: list[Row] = field(default_factory=list)
+    numeric: frozenset[int] = frozenset()  # columns stored as numbers, so with a decimal point
+
+    def only(self, rows: Ints) -> "Cells":
+        columns = {at: arrow.take(strings, rows) for at, strings in self.columns.items()}
+        return Cells(columns, self.lines[rows], numeric=self.numeric)
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,20 @@ class Frame:
     named: int  # columns up to the last that has a header
     width: int  # columns in all, counting trailing delimiters
     wanted: tuple[int, ...]
+    amount: int | None = None  # a column that an unquoted comma could split
+
+    def fits(self, cells: list[str]) -> bool:
+        if len(cells) <= self.width:
+            return len(cells) >= self.named
+        amount = "" if self.amount is None else ",".join(cells[self.amount : self.amount + 2])
+        return not any(cells[self.width :]) and not _SPLIT_AMOUNT.fullmatch(amount)
 
 
 class Piece(Protocol):
     def rows(self) -> Iterator[Row]:
         """Yield the rows that are not blank, with their cells trimmed."""
+
+    def rows_at(self, lines: set[int]) -> list[Row]: ...
 
     def starting_at(self, line: int) -> "Piece":
         """Return the rows from the one that starts on this line."""
@@ -46,18 +62,12 @@ class Piece(Protocol):
     def cells(self, frame: Frame) -> Cells: ...
 
 
-def head(piece: Piece) -> list[Row]:
-    return list(islice(piece.rows(), limits.HEADER_ROWS))
-
-
 def by_column(rows: Iterable[Row], frame: Frame) -> Cells:
     """Sort rows into columns, setting aside those with too few fields or too many."""
     fitting, misfits = [], []
     for row in rows:
-        size = len(row.cells)
-        fits = size >= frame.named and (size <= frame.width or not any(row.cells[frame.width :]))
-        if fits:
-            row.cells.extend([""] * (frame.width - size))
+        if frame.fits(row.cells):
+            row.cells.extend([""] * (frame.width - len(row.cells)))
             fitting.append(row)
         else:
             misfits.append(row)
@@ -73,6 +83,9 @@ class SheetPiece:
 
     def rows(self) -> Iterator[Row]:
         return iter(self.content)
+
+    def rows_at(self, lines: set[int]) -> list[Row]:
+        return [row for row in self.content if row.line in lines]
 
     def starting_at(self, line: int) -> "SheetPiece":
         return SheetPiece([row for row in self.content if row.line >= line])

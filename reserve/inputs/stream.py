@@ -3,16 +3,16 @@
 import gzip
 import hashlib
 import os
-import stat
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
 from reserve.errors import InputError, suggestion
 from reserve.inputs.limits import MIB
+from reserve.inputs.options import Source
 from reserve.inputs.text import printable
 
 BLOCK_BYTES = 2 * MIB
@@ -47,7 +47,6 @@ class Stream:
 
     def __init__(self, name: str, file: IO[bytes], digest: bool, limit: int | None) -> None:
         self.name = name
-        self.size = _size(file)
         self._limit = limit
         self._unpacked = 0
         self._meter = _Meter(file, digest)
@@ -120,12 +119,11 @@ def open_stream(
         yield Stream(name, file, digest, limit)
 
 
-def _size(file: IO[bytes]) -> int | None:
-    try:
-        status = os.fstat(file.fileno())
-    except OSError:
-        return None
-    return status.st_size if stat.S_ISREG(status.st_mode) else None
+def total_size(sources: Sequence[Source]) -> int | None:
+    """Return the bytes in all the sources, or None unless each is an ordinary file."""
+    paths = [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
+    known = len(paths) == len(sources) and "-" not in paths and all(map(os.path.isfile, paths))
+    return sum(map(os.path.getsize, paths)) if known else None
 
 
 def _nearest_file(path: str) -> str:

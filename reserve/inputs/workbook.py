@@ -17,6 +17,7 @@ from reserve.errors import InputError, suggestion
 from reserve.findings import Findings
 from reserve.inputs import limits
 from reserve.inputs.dialect import Fit
+from reserve.inputs.numbers import unmistakable
 from reserve.inputs.options import ReadOptions
 from reserve.inputs.pieces import Row, SheetPiece
 from reserve.inputs.text import listed, printable, quoted
@@ -119,9 +120,7 @@ class Workbook:
         return self._figure(repr(value).removesuffix(".0"))
 
     def _figure(self, text: str) -> str:
-        """Write a number so that it cannot be misread: 1.234 becomes 1.2340."""
-        if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text):
-            text += "0"
+        text = unmistakable(text)
         return text.replace(".", ",") if self._options.decimal == "comma" else text
 
     def _check_size(self, archive: zipfile.ZipFile) -> None:

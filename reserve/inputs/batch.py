@@ -1,0 +1,44 @@
+"""The checked rows that the reader hands to its caller, one chunk at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from reserve.engine.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row i has `values[codes[i]]`, or `values[i]` when there are no codes.
+
+    Every value is used by some row, but two codes may share a value, as "65" and "65.0" do.
+    """
+
+    values: Floats
+    codes: Ints | None
+
+    def dense(self) -> Floats:
+        return self.values if self.codes is None else self.values.take(self.codes)
+
+
+@dataclass(frozen=True)
+class TextColumn:
+    """Row i has `values[codes[i]]`. The values are distinct."""
+
+    values: list[str]
+    codes: Ints
+
+
+@dataclass(frozen=True)
+class Batch:
+    name: str
+    size: int
+    numbers: dict[str, Column]
+    """The fields that the file has. A blank is NaN, and a date is days since 1970-01-01."""
+    texts: dict[str, TextColumn]
+    """Any of "table", "name" and "group". A blank is ""."""
+    headers: dict[str, str]
+    """The file's own header for each field."""
+    labels: Callable[[Ints], list[str]]
+    """`labels(rows)` gives each row's id, or "row N". It keeps only the ids and lines alive."""
+    reject: Callable[[Bools, str, str], None]
+    """`reject(rows, field, problem)` reports rows that fail one of the caller's own checks."""

@@ -1,0 +1,54 @@
+"""The terms in which a kind of file is described."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+
+class Kind(Enum):
+    ID = auto()
+    TEXT = auto()
+    WORD = auto()  # only its listed words
+    DATE = auto()
+    NUMBER = auto()
+    YEARS = auto()  # a number, which a header may give in months
+    FRACTION = auto()  # a number, which may be per cent
+    COUNT = auto()  # a number large enough to have thousands separators
+    MONEY = auto()  # the same, and it may have a currency sign
+
+
+@dataclass(frozen=True)
+class Field:
+    """One meaning that a column can have."""
+
+    name: str
+    kind: Kind
+    synonyms: tuple[str, ...] = ()  # normalised headers
+    expected: str = ""  # completes "Give ..."
+    low: float = 0
+    high: float = math.inf
+    positive: bool = False
+    whole: bool = False
+    words: Mapping[str, float] = field(default_factory=dict)  # the first for a value is its label
+    percent_above: float = 1  # under a header that says per cent, more than this is not a fraction
+    usual: tuple[float, float] | None = None  # other sizes, except 0, draw a warning
+
+
+@dataclass(frozen=True)
+class Schema:
+    """One kind of file."""
+
+    role: str
+    fields: tuple[Field, ...]
+    required: tuple[tuple[str, ...], ...]  # the file needs exactly one field of each group
+    alternatives: tuple[tuple[str, ...], ...] = ()  # and may have one of each of these
+    weighty: str | None = None  # matches the normalised headers of columns that may matter
+    bare_field: str | None = None  # what one column of numbers with no header means
+
+    def rivals(self, name: str) -> tuple[str, ...]:
+        """Return the fields that say the same thing as this one, itself included."""
+        return next((g for g in self.required + self.alternatives if name in g), (name,))
+
+    def requires(self, name: str) -> bool:
+        return self.rivals(name) in self.required

@@ -1,0 +1,199 @@
+"""Deciding which column has which meaning."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from reserve.errors import InputError, UsageError, suggestion
+from reserve.inputs.fields import Field, Kind, Schema
+from reserve.inputs.options import ReadOptions
+from reserve.inputs.schemas import SCENARIOS
+from reserve.inputs.text import listed, normalise, printable, quoted
+
+_MONTHS = "months|month|mths|mth|mos"
+_PERCENT = "percentage|percent|pct"
+_CURRENCIES = "usd|eur|gbp|chf|cad|aud"
+_TIME = f"years|year|yrs|yr|{_MONTHS}"
+_UNITS = {  # what a header may add to a name without changing its meaning
+    Kind.YEARS: re.compile(f"^(years|months)(of)?|(in)?({_TIME})$"),
+    Kind.FRACTION: re.compile(f"^({_PERCENT})|(in)?({_PERCENT})?(pa)?$"),
+    Kind.MONEY: re.compile(f"(in)?({_CURRENCIES})"),
+    Kind.DATE: re.compile("(ddmm|mmdd)(yy)?yy$|yyyymmdd$"),
+}
+
+
+def _key(header: str) -> str:
+    return normalise(header[:200].replace("%", "pct"))
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A column of the file, with its meaning."""
+
+    field: Field
+    at: int
+    header: str
+    required: bool
+
+    @property
+    def in_months(self) -> bool:
+        return self.field.kind is Kind.YEARS and bool(re.search(_MONTHS, _key(self.header)))
+
+    @property
+    def says_percent(self) -> bool:
+        return self.field.kind is Kind.FRACTION and bool(re.search(_PERCENT, _key(self.header)))
+
+
+class HeaderReader:
+    """Matches headers to the fields of a schema, as the options direct."""
+
+    def __init__(self, schema: Schema, options: ReadOptions) -> None:
+        self.schema = schema
+        self._fields = {field.name: field for field in schema.fields}
+        self._ignored = {_key(header) for header in options.ignore}
+        self._chosen = self._choices(options)
+
+    def ignores(self, header: str) -> bool:
+        return _key(header) in self._ignored
+
+    def meaning(self, header: str) -> Field | None:
+        """Return what a header means by itself, whatever the options say."""
+        key = _key(header)
+        if key in self._known:
+            return self._known[key]
+        for kind, units in _UNITS.items():
+            field = self._known.get(units.sub("", key))
+            if field and field.kind is kind:
+                return field
+        return None
+
+    def recognised(self, cells: list[str]) -> set[str]:
+        """Return the fields that a row would supply if it were the header."""
+        words = [cell for cell in cells if any(map(str.isalpha, cell[:20]))]
+        names = {field.name for field in map(self.meaning, words) if field}
+        if not words:
+            return names
+        return names | {name for name, header in self._chosen.items() if _find(header, cells)}
+
+    def is_header(self, cells: list[str]) -> bool:
+        if len(cells) == 1 and re.search("[,;|\t]", cells[0]):  # split at the wrong delimiter
+            return False
+        names = self.recognised(cells)
+        return all(names.intersection(group) for group in self.schema.required)
+
+    def bind(self, name: str, headers: list[str]) -> dict[str, Binding]:
+        """Give each field its column, or ask the question that would settle it."""
+        places = self._chosen_places(name, headers)
+        decided = {rival for field in places for rival in self.schema.rivals(field)}
+        decided |= {field for field, header in self._chosen.items() if not header}
+        candidates: dict[tuple[str, ...], list[tuple[str, int]]] = {}
+        for at, header in enumerate(headers):
+            field = None if at in places.values() or self.ignores(header) else self.meaning(header)
+            if field and field.name not in decided:
+                candidates.setdefault(self.schema.rivals(field.name), []).append((field.name, at))
+        for group, found in candidates.items():
+            if group == ("id",):  # no figure depends on which is taken
+                ranks = self._fields["id"].synonyms
+                found.sort(key=lambda pair: ranks.index(_key(headers[pair[1]])))
+            elif len(found) > 1:
+                raise _question(name, headers, found)
+            places.update(found[:1])
+        self._require(name, headers, places)
+        return {
+            field: Binding(self._fields[field], at, headers[at], self.schema.requires(field))
+            for field, at in sorted(places.items(), key=lambda pair: pair[1])
+        }
+
+    def bind_bare_column(self) -> dict[str, Binding]:
+        fields = (field for field in self.schema.fields if field.name == self.schema.bare_field)
+        return {field.name: Binding(field, 0, "", required=True) for field in fields}
+
+    def group_column(
+        self, name: str, headers: list[str], bindings: dict[str, Binding], wanted: str
+    ) -> int:
+        """Return the column that --by names, by its header or by its meaning."""
+        if found := _find(wanted, headers):
+            return found[0]
+        field = self.meaning(wanted)
+        if field and field.name in bindings:
+            return bindings[field.name].at
+        raise _absent(name, headers, wanted, "--by")
+
+    @cached_property
+    def _known(self) -> dict[str, Field]:
+        fields = self.schema.fields
+        return {key: field for field in fields for key in (normalise(field.name), *field.synonyms)}
+
+    def _choices(self, options: ReadOptions) -> dict[str, str]:
+        """Return the --column choices for this schema. One set also serves a scenario file."""
+        own = {normalise(name): name for name in self._fields}
+        others = {normalise(field.name) for field in SCENARIOS.fields}
+        chosen = {}
+        for name, header in options.columns.items():
+            if normalise(name) in own:
+                chosen[own[normalise(name)]] = header.strip()
+            elif self.schema is not SCENARIOS and normalise(name) not in others:
+                raise UsageError(
+                    f"--column: {quoted(name)} is not one of {', '.join(self._fields)}."
+                    + suggestion(name, self._fields)
+                )
+        for name in chosen:
+            if len(both := [rival for rival in self.schema.rivals(name) if chosen.get(rival)]) > 1:
+                raise UsageError(f"--column: give only one of {' and '.join(both)}.")
+        return chosen
+
+    def _chosen_places(self, name: str, headers: list[str]) -> dict[str, int]:
+        places = {}
+        for field, header in self._chosen.items():
+            if not header:
+                continue
+            found = _find(header, headers)
+            if len(found) > 1:
+                raise _question(name, headers, [(field, at) for at in found])
+            if found:
+                places[field] = found[0]
+            elif self.schema is not SCENARIOS:
+                raise _absent(name, headers, header, f"--column {field}")
+        return places
+
+    def _require(self, name: str, headers: list[str], places: dict[str, int]) -> None:
+        missing = [group for group in self.schema.required if not places.keys() & set(group)]
+        if missing:
+            first = missing[0][0]
+            free = [text for at, text in enumerate(headers) if text and at not in places.values()]
+            raise InputError(
+                f"{name} has no column for {', nor for '.join(map(' or '.join, missing))}. "
+                f"Its headers are {listed([header for header in headers if header])}. "
+                f"Head the column '{first}', or name it with --column {first}=HEADER."
+                + printable(suggestion(first, free), 100)
+            )
+
+
+def _find(wanted: str, headers: list[str]) -> list[int]:
+    """Return the columns with this header, exactly if any has it exactly. "#3" is the third."""
+    if not wanted:
+        return []
+    if exact := [at for at, header in enumerate(headers) if header == wanted]:
+        return exact
+    if re.fullmatch("#[1-9][0-9]{0,3}", wanted):
+        return [at for at in [int(wanted[1:]) - 1] if at < len(headers)]
+    return [at for at, header in enumerate(headers) if _key(header) == _key(wanted) != ""]
+
+
+def _question(name: str, headers: list[str], found: list[tuple[str, int]]) -> InputError:
+    def flag(field: str, at: int) -> str:
+        header = printable(headers[at]) if headers.count(headers[at]) == 1 else f"#{at + 1}"
+        return f"--column {field}={header}" if header.isalnum() else f'--column "{field}={header}"'
+
+    return InputError(
+        f"{name}: the columns {listed([headers[at] for _, at in found])} could each give the "
+        f"{found[0][0]}. Choose with {' or '.join(flag(*pair) for pair in found[:4])}."
+    )
+
+
+def _absent(name: str, headers: list[str], wanted: str, flag: str) -> InputError:
+    named = [header for header in headers if header]
+    return InputError(
+        f"{name} has no column {quoted(wanted)} for {flag}. Its headers are {listed(named)}."
+        + printable(suggestion(wanted, named), 100)
+    )

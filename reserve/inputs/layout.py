@@ -1,0 +1,125 @@
+"""Finding the header among the first rows of a file, and with it the shape of the rest."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, islice, zip_longest
+
+from reserve.errors import InputError
+from reserve.inputs import limits
+from reserve.inputs.document import Document
+from reserve.inputs.fields import Kind
+from reserve.inputs.headers import Binding, HeaderReader
+from reserve.inputs.numbers import is_number
+from reserve.inputs.pieces import Frame, Piece, Row
+
+_LEADING_COLUMNS = 3  # where the label of a Total row may stand
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    delimiter: str | None
+    titles: list[Row]
+    headers: list[str]
+    sample: list[Row]  # the first rows under the header
+    bindings: dict[str, Binding]
+    group: int | None
+    labels: tuple[int, ...]  # columns that might say "Total"
+    spare: tuple[int, ...]  # columns past the header, where a value means that a row has slipped
+    frame: Frame
+
+    @property
+    def measures(self) -> list[Binding]:
+        """The columns that are read as numbers."""
+        return [b for b in self.bindings.values() if b.field.kind not in (Kind.ID, Kind.TEXT)]
+
+    @property
+    def amount(self) -> Binding | None:
+        """The column that a Total row adds up."""
+        return next((b for b in self.measures if b.required and b.field.kind is Kind.MONEY), None)
+
+
+def header_fit(reader: HeaderReader, rows: list[Row]) -> int:
+    """Score a way of splitting a file: 0 without a header, and more as the rows match it."""
+    at = _header_index(reader, rows)
+    if at is None:
+        return int(_is_bare_column(reader, rows))
+    named = _named(rows[at].cells)
+    return 2 + sum(len(cells) >= named >= _named(cells) for _, cells in rows[at + 1 :])
+
+
+def find_layout(
+    document: Document, reader: HeaderReader, group_by: str | None
+) -> tuple[Layout, Iterator[Piece]]:
+    """Return the layout of a file, and the pieces under its header."""
+    name = document.name
+    for piece in document.pieces:
+        if rows := list(islice(piece.rows(), limits.HEADER_ROWS + 20)):
+            break
+    else:
+        raise InputError(f"{name} is empty. It needs a header row and at least one row under it.")
+    if max(len(row.cells) for row in rows) > limits.COLUMNS:
+        raise InputError(f"{name} has more than {limits.COLUMNS:,} columns, which is the limit.")
+    titles, headers, sample = _divide(reader, rows)
+    bindings = reader.bind(name, headers) if headers else reader.bind_bare_column()
+    group = None if group_by is None else reader.group_column(name, headers, bindings, group_by)
+    used = {binding.at for binding in bindings.values()}
+    named = max(_named(headers), max(used) + 1)
+    sizes = Counter(len(row.cells) for row in sample if document.delimiter)
+    width = max(named, max(sizes, key=sizes.__getitem__, default=0))
+    # Excel leaves a blank header over remarks beside the data; those further out are harmless.
+    spare = tuple(at for at in range(named, width) if at == named or at >= len(headers))
+    labels = [at for at in range(min(named, _LEADING_COLUMNS)) if at not in used]
+    labels = [at for at in labels if not reader.ignores(headers[at])]
+    labels += [b.at for b in bindings.values() if b.field.kind in (Kind.ID, Kind.TEXT)]
+    wanted = tuple(sorted({*used, *labels, *spare, *([] if group is None else [group])}))
+    frame = Frame(named, width, wanted)
+    layout = Layout(
+        name, document.delimiter, titles, headers, sample, bindings, group, (*labels,), spare, frame
+    )
+    if layout.amount and document.delimiter == ",":
+        layout = replace(layout, frame=replace(frame, amount=layout.amount.at))
+    return layout, chain([piece.starting_at(sample[0].line)] if sample else [], document.pieces)
+
+
+def _divide(reader: HeaderReader, rows: list[Row]) -> tuple[list[Row], list[str], list[Row]]:
+    """Return the titles, the headers and the rows under them."""
+    at = _header_index(reader, rows)
+    if at is None and _is_bare_column(reader, rows):
+        return [], [], rows
+    if at is None:  # the nearest thing to a header, for the message
+        tops = rows[: limits.HEADER_ROWS]
+        at = max(range(len(tops)), key=lambda i: len(reader.recognised(tops[i].cells)))
+    headers = [" ".join(cell.split()) for cell in rows[at].cells]
+    if at and rows[at - 1].line == rows[at].line - 1:
+        pairs = zip_longest(rows[at - 1].cells[: len(headers)], headers, fillvalue="")
+        headers = [_stacked(reader, upper, lower) for upper, lower in pairs]
+    return rows[:at], headers, rows[at + 1 :]
+
+
+def _stacked(reader: HeaderReader, upper: str, lower: str) -> str:
+    """Join a header written on two rows, as "Annual" over "Pension"."""
+    both = f"{upper} {lower}"
+    return both if re.search(r"\w", upper) and lower and reader.meaning(both) else lower
+
+
+def _header_index(reader: HeaderReader, rows: list[Row]) -> int | None:
+    """Take the last likely row before the figures start, since a title may read like a header."""
+    found = None
+    for at, row in enumerate(rows[: limits.HEADER_ROWS]):
+        if found is not None and any(re.search("[0-9]", cell) for cell in row.cells):
+            break
+        if reader.is_header(row.cells):
+            found = at
+    return found
+
+
+def _is_bare_column(reader: HeaderReader, rows: list[Row]) -> bool:
+    single = all(len(row.cells) == 1 for row in rows)
+    return bool(reader.schema.bare_field and rows and single and is_number(rows[0].cells[0]))
+
+
+def _named(cells: list[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)

@@ -1,0 +1,34 @@
+"""Bad rows: the first few in full, and a count of them all."""
+
+from dataclasses import dataclass, field
+
+from reserve.errors import InputError
+from reserve.inputs import limits
+from reserve.inputs.text import quoted
+
+
+def cell_problem(header: str, text: str, problem: str) -> str:
+    value = quoted(text.strip()) if text.strip() else "blank"
+    return f"{f'column {quoted(header)}' if header else 'the value'} is {value}: {problem}"
+
+
+@dataclass
+class Problems:
+    count: int = 0
+    listed: list[tuple[int, str]] = field(default_factory=list)  # line and message
+
+    def add(self, name: str, line: int, message: str) -> None:
+        self.count += 1
+        self.listed.append((line, f"{name}, row {line}, {message}"))
+
+    def extend(self, later: "Problems") -> None:
+        self.count += later.count
+        self.listed += sorted(later.listed)[: limits.BAD_ROWS_LISTED - len(self.listed)]
+
+    def error(self) -> InputError:
+        messages = [message for _, message in self.listed]
+        if self.count == 1:
+            return InputError(messages[0])
+        if rest := self.count - len(messages):
+            messages.append(f"... and {rest:,} more.")
+        return InputError("\n  ".join([f"{self.count:,} rows cannot be used:", *messages]))

@@ -1,0 +1,142 @@
+"""The rows that may close a file without being data: totals and footnotes."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserve.engine.arrays import Bools
+from reserve.findings import Findings
+from reserve.inputs import arrow
+from reserve.inputs.fields import Kind
+from reserve.inputs.headers import Binding
+from reserve.inputs.layout import Layout
+from reserve.inputs.numbers import MARKS, is_number, parse_number
+from reserve.inputs.pieces import Row
+from reserve.inputs.shapes import NINE
+from reserve.inputs.text import normalise, quoted
+
+# Certain enough to overrule values that would pass for a life's, such as an average age.
+_TOTAL_LABEL = (
+    r"(?i)^\s*((grand|sub)[- ]?)?(totals?|totale|totaal|gesamt|summe|average)"
+    r"( ?/ ?(average|avg)| (of |for )?(all|lives|plan|portfolio|claims|income)\b.*| \(.*\))?"
+    r"\s*:?\s*$"
+)
+_TOTAL_WORD = re.compile(r"(?i)\b((sub)?totals?|totale|totaal|gesamt|summe|sum|average|mean)\b")
+_AVERAGE = re.compile(r"(?i)\s*(average|mean)")
+_NOTE_WORD = re.compile(
+    r"(?i)(notes?|sources?|generated|exported|extracted|printed|prepared|created|confidential|"
+    r"end of|eof|copyright|report|page \d)\b|[^\d:]+:(\s|$)"
+)
+_NOTE_SIGN = re.compile(r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]")
+_DATE_LIKE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
+
+
+@dataclass(frozen=True)
+class Trailer:
+    """A row that is no fault at the end of a file, but is one if data follows it."""
+
+    row: Row
+    kind: str  # "total", "footnote", or "sum" for an amount alone, which must equal the total
+    problem: str
+
+
+def says_total(strings: arrow.Strings) -> Bools | None:
+    """Mark the cells that label a Total row, or return None if there is none."""
+    offsets, content = arrow.unpack(strings)
+    if not content.size or content.max() <= NINE:
+        return None
+    # A pattern is too slow for every row, so first look at the length and the initial.
+    initials = content.take(offsets[:-1], mode="clip") | 0x20
+    likely = np.isin(initials, list(b" tgsa"), kind="table") & (np.diff(offsets) >= 5)
+    rows = np.flatnonzero(likely)
+    found = np.zeros(len(strings), np.bool_)
+    found[rows] = arrow.matches(arrow.take(strings, rows), _TOTAL_LABEL)
+    return found if found.any() else None
+
+
+def trailer_kind(row: Row, layout: Layout, after_gap: bool) -> str | None:
+    """Say what a row that failed as data might be. A damaged row of data is none of these."""
+    filled = [at for at, cell in enumerate(row.cells) if cell]
+    label = row.cells[filled[0]]
+    valued = [b for b in layout.measures if _holds_value(row.cells, b)]
+    personal = [b for b in valued if b.field.kind not in (Kind.MONEY, Kind.COUNT)]
+    if any(re.search(_TOTAL_LABEL, cell) for cell in row.cells):
+        return "total"
+    if _TOTAL_WORD.search(label) and len(label.split()) < 4 and not personal:
+        return "total"
+    if layout.amount in valued and not personal and len(filled) == len(valued):
+        return "sum"
+    if _NOTE_WORD.match(label):
+        return None if len(valued) > 1 else "footnote"
+    if valued or (len(filled) > 1 and len(filled) >= layout.frame.named and not after_gap):
+        return None
+    return "footnote" if _reads_as_prose(label, filled[0], layout, after_gap) else None
+
+
+def _holds_value(cells: list[str], binding: Binding) -> bool:
+    text = cells[binding.at] if binding.at < len(cells) else ""
+    return is_number(text) or normalise(text) in binding.field.words or bool(_DATE_LIKE.match(text))
+
+
+def _reads_as_prose(text: str, at: int, layout: Layout, after_gap: bool) -> bool:
+    words = len(re.findall(r"[^\W\d_]{2,}", text))
+    if _NOTE_SIGN.match(text) or words >= 4:
+        return True
+    first = layout.sample[0].cells[at : at + 1] if layout.sample else []
+    under_figures = any(re.search(r"\d", cell) for cell in first)  # so not among names
+    return words + after_gap + under_figures >= 4 or (words > 1 and after_gap)
+
+
+@dataclass
+class Sums:
+    """What the rows of a file add up to."""
+
+    rows: int = 0
+    amount: float = 0
+    amount_by_count: float = 0
+
+    def add(self, other: "Sums") -> None:
+        self.rows += other.rows
+        self.amount += other.amount
+        self.amount_by_count += other.amount_by_count
+
+    def agrees(self, text: str, mark: str | None) -> bool:
+        """Whether a stated total is the sum of the amounts, but for rounding."""
+        for stated in (parse_number(text, each) for each in ([mark] if mark else MARKS)):
+            slack = 0.5 * stated.is_integer() + 0.005 * math.sqrt(self.rows) + 1e-12 * abs(stated)
+            if min(abs(stated - self.amount), abs(stated - self.amount_by_count)) <= slack:
+                return True
+        return False
+
+
+def close_with(
+    trailer: Trailer, layout: Layout, sums: Sums, mark: str | None, findings: Findings
+) -> bool:
+    """Account for a row at the end of a file. Return False if it is a bad row after all."""
+    line, cells = trailer.row
+    place = f"{layout.name}, row {line}"
+    if trailer.kind == "footnote":
+        findings.note(f"{place}: skipped the footnote {quoted(' '.join(filter(None, cells)))}.")
+        return True
+    stated = _stated_totals(cells, layout)
+    agrees = any(sums.agrees(text, mark) for text in stated)
+    if trailer.kind == "sum" and not (agrees and sums.rows > 1):
+        return False
+    findings.note(f"{place}: skipped as a Total row.")
+    if stated and not agrees and not any(map(_AVERAGE.match, cells)):
+        findings.warn(
+            f"{place}: the Total row says {quoted(stated[-1])}, but the rows add up to "
+            f"{sums.amount:,.2f}. Check that no row is missing or repeated."
+        )
+    return True
+
+
+def _stated_totals(cells: list[str], layout: Layout) -> list[str]:
+    if not layout.amount:
+        return []
+    if not layout.frame.fits(cells):  # a short row, or one that its own commas have split
+        figures = [cell for cell in cells if is_number(cell)]
+        return figures + [text for text in [",".join(figures)] if is_number(text)]
+    return [cell for cell in cells[layout.amount.at :][:1] if is_number(cell)]

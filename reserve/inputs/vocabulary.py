@@ -1,0 +1,121 @@
+"""The headers and words that people use, in normalised form."""
+
+import math
+from itertools import product
+
+
+def phrases(*choices: str) -> tuple[str, ...]:
+    """Join one word from each list in every way. A "-" stands for no word."""
+    joined = product(*(words.split() for words in choices))
+    return tuple("".join(words).replace("-", "") for words in joined)
+
+
+def _meanings(words_by_value: dict[float, str]) -> dict[str, float]:
+    return {word: value for value, words in words_by_value.items() for word in words.split()}
+
+
+_OWN = "- member members annuitant annuitants pensioner participant employee insured primary life"
+_SPOUSE = (
+    "spouse spouses dependant dependants dependent dependents partner beneficiary survivor joint "
+    "secondlife secondary jointannuitant contingent"
+)
+_BORN = "dob birthdate dateofbirth born birthday birthdt"
+_SEX = "sex gender"
+_INCOME = "income pension benefit annuity payment amount payout"
+_HOLDER = "policy member annuitant participant employee pensioner contract certificate claim life"
+
+# Where several columns could be the id, the earliest here is taken.
+ID = (
+    *phrases("id identifier"),
+    *phrases(_HOLDER, "id no number num ref reference"),
+    *phrases("record point modelpoint person", "id no number"),
+    *phrases("ref reference policy member annuitant"),
+)
+AGE = phrases(_OWN, "age attainedage currentage") + phrases(
+    "x alter agex exactage valuationage ageatvaluation agenearest agenearestbirthday agelast "
+    "agelastbirthday ageattained"
+)
+BIRTH_DATE = phrases(_OWN, _BORN) + phrases("geburtsdatum datedenaissance")
+SEX = phrases(_OWN, _SEX) + phrases("mf sexmf gendermf sexcode gendercode geschlecht sexe")
+INCOME = phrases("- gross current", _INCOME, "- amount amt") + phrases(
+    "instalment installment incomeperpayment amountperpayment annuityincome annuitypayment "
+    "pensionpayment benefitpayment periodicpayment"
+)
+ANNUAL_INCOME = phrases("annual yearly annualised annualized", " ".join(INCOME)) + phrases(
+    " ".join(INCOME), "annual annually yearly pa peryear perannum"
+)
+MONTHLY_INCOME = phrases("monthly", " ".join(INCOME)) + phrases(
+    " ".join(INCOME), "monthly pm permonth"
+)
+MODE = phrases("- payment pay payout benefit annuity pension", "mode frequency freq") + phrases(
+    "paymentsperyear paymentsayear paymentsperannum modeofpayment frequencyofpayment"
+)
+TIMING = phrases("timing paymenttiming advancearrears advanceorarrears dueimmediate")
+COUNT = phrases("count lives headcount policycount lifecount polsifinit") + phrases(
+    "numberof noof num n", "lives policies members annuitants pensioners"
+)
+DEFERRAL = phrases("deferral deferment deferred defer", "- period")
+START_AGE = phrases("start starting commencement vesting retirement normalretirement", "age")
+TERM = phrases("- payment annuity benefit policy", "term")
+GUARANTEE = phrases("guarantee guaranteed certain gtee", "- period term") + phrases(
+    "periodcertain termcertain"
+)
+ESCALATION = phrases("- annual pension", "escalation esc cola indexation increase", "- rate")
+SPOUSE_AGE = phrases(_SPOUSE, "age") + phrases("ageof", _SPOUSE)
+SPOUSE_BIRTH_DATE = phrases(_SPOUSE, _BORN)
+SPOUSE_SEX = phrases(_SPOUSE, _SEX)
+SURVIVOR = (
+    phrases("survivor reversion reversionary continuation js")
+    + phrases(_SPOUSE + " reversion js", "fraction proportion share pct percent percentage")
+    + phrases(_SPOUSE, "benefit pension", "pct percent percentage")
+)
+MORTALITY_FACTOR = phrases("mortality mort rating q qx", "factor multiplier multiple")
+DURATION = phrases("duration dur policyduration selectduration yearssinceselection yearsinforce")
+TABLE = phrases("- mortality mort", "table")
+ENTRY_AGE = phrases("entryage issueage ageatentry ageatissue")
+SUM_ASSURED = phrases(
+    "sumassured suminsured sa face faceamount facevalue deathbenefit benefit benefitamount cover "
+    "coverage coveramount coverageamount amount amountofinsurance"
+)
+ENDOWMENT = phrases("endowment pureendowment maturity", "- amount benefit value")
+PREMIUM = phrases("- annual net netannual annualnet yearly", "premium")
+CLAIM = phrases("amount size severity") + phrases(
+    "claim claims loss losses incurred", "- amount size value cost"
+)
+SHIFT = "shift shock change delta stress"
+
+SEXES = _meanings({0: "male m man men", 1: "female f w woman women"})
+TIMINGS = _meanings(
+    {
+        0: "due advance inadvance annuitydue adv beginning start bop",
+        1: "immediate arrears arrear inarrears inarrear annuityimmediate arr end eop",
+    }
+)
+MODES = _meanings(
+    {
+        1: "annual annually yearly year a y ann",
+        2: "semiannual semiannually halfyearly halfyear sixmonthly semi s sa h hy",
+        4: "quarterly quarter q qtr qtrly",
+        12: "monthly month m mth mthly mo",
+        13: "fourweekly 4weekly",
+        24: "semimonthly twicemonthly",
+        26: "biweekly fortnightly",
+        52: "weekly week w",
+        365: "daily",
+        math.inf: "continuous continuously cont c inf",
+    }
+)
+FOR_LIFE = _meanings({math.nan: "life lifetime wholelife wholeoflife forlife wl"})
+LEVEL = _meanings({0: "level nil"})
+ULTIMATE = _meanings({math.nan: "ultimate ult"})
+YES_OR_NO = _meanings({math.inf: "yes y true", 0: "no n false"})
+
+BENEFIT_TERMS = (
+    "guarant|certain|escal|cola$|^cola|index|increase|inflat|rpi|cpi|lpi|spouse|depend[ae]nt|"
+    "partner|surviv|benefic|joint|revers|contingent|widow|defer|commenc|start|vesting|^term|term$|"
+    "expir|enddate|endage|ceas|temporar|bridg|lump|refund|cash|protect|^vp|overlap|proportion|"
+    "commut|rating|loading|extra|impair|mort|setback|disab|smok|freq|^mode$|mode$|timing|arrear|"
+    "advance|income|pension(?!er)|benefit|annuity|payment|bonus|rider|endow|maturity|surrender|"
+    "assured|option|^form|currency|weight|^count$|count$|lives|^n$|^number$|deceased|death"
+)
+MERE_LABELS = "name|address|mail|phone|scheme|account|department|(id|no|ref|.number)$"
