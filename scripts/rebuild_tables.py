@@ -6,6 +6,7 @@ from reserve.errors import InputError
 from reserve.findings import Findings
 from reserve.tables import catalogue, soa
 from reserve.tables.document import Document
+from reserve.tables.labels import SEX_NAMES, sex_in
 from reserve.tables.model import Improvement, Table
 from reserve.tables.parts import Request
 from reserve.tables.published import is_select_and_ultimate, published_table
@@ -43,7 +44,10 @@ def index_row(document: Document, outcomes: list[Outcome]) -> list[str]:
         reason = f"stops at age {tables[0].life.last_age}"
     else:
         reason = ""
-    about = [document.identity, document.title, document.kind, document.nation, len(document.parts)]
+    title = document.title
+    if tables and tables[0].sex and not sex_in(title):  # or both sexes would be listed alike
+        title += f" ({SEX_NAMES[tables[0].sex]})"
+    about = [document.identity, title, document.kind, document.nation, len(document.parts)]
     return [*map(str, about), "yes" if loaded else "no", reason]
 
 
@@ -61,6 +65,8 @@ def _refusal(document: Document, message: str) -> str:
     """The first sentence of the message, without the table's name."""
     if document.kind not in ("mortality", "improvement"):
         return "not mortality"
+    if "abridged" in message:
+        return "not a rate for every age"
     return message.replace(f" ({document.title})", "").split(". ")[0].partition(" ")[2]
 
 

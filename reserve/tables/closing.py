@@ -14,6 +14,7 @@ REFERENCE_AGE = 65
 NEARLY_CLOSED, WORTH_A_WARNING = 0.05, 0.01
 # Between adult ages, a rate that moves by more than this factor is likely to be mistyped.
 ADULT_AGE, GREATEST_STEP = 30, 5
+SPARSE_AGE = 90  # from here on, rounded numbers of survivors can show a year without deaths
 FEWEST_AGES_TO_JUDGE = 20
 
 
@@ -75,7 +76,8 @@ def _without_padding(name: str, first_age: int, rates: Floats, findings: Finding
 def _warn_of_jumps(name: str, first_age: int, rates: Floats, findings: Findings) -> None:
     before, after = rates[:-1], rates[1:]
     jumps = np.maximum(before, after) > GREATEST_STEP * np.minimum(before, after)
-    jumps &= first_age + np.arange(len(before)) >= ADULT_AGE
+    ages = first_age + np.arange(len(before))
+    jumps &= (ages >= ADULT_AGE) & ((ages < SPARSE_AGE) | (before * after > 0))
     if rates[-1] >= CERTAIN:  # any table may leap to 1, once few are left alive
         jumps[-1] = _chance_of_outliving(first_age, before)[1] >= 2 * NEARLY_CLOSED
     if jumps.any():

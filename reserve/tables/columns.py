@@ -1,6 +1,5 @@
 """One column of a user's sheet, and its values by age."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +13,7 @@ from reserve.inputs import limits
 from reserve.inputs.numbers import parse_number
 from reserve.inputs.text import is_missing, quoted
 from reserve.tables.closing import OLDEST_AGE
-from reserve.tables.labels import mentions, squash, words
+from reserve.tables.labels import mentions, squash, words, year_in
 from reserve.tables.model import Sex
 from reserve.tables.parts import Option, Request, option_name
 
@@ -64,7 +63,8 @@ class Column:
     def refuse(self, wrong: Bools | Sequence[bool], problem: str) -> None:
         """Name each of the cells marked wrong, if there are any."""
         faults = [
-            f"{self.file}, row {cell.line}, column '{self.label}': {quoted(cell.text)} {problem}"
+            f"{self.file}, row {cell.line}, column '{self.label}'"
+            f"{f' ({cell.year})' if year_in(cell.year) else ''}: {quoted(cell.text)} {problem}"
             for cell, is_wrong in zip(self.cells, wrong, strict=True)
             if is_wrong
         ]
@@ -122,8 +122,8 @@ class Column:
 
     def _age(self, cell: Cell) -> int:
         match = _AGE.fullmatch(cell.key)
-        age = int(match[1]) if match else math.inf
-        if age > OLDEST_AGE:
+        age = int(match[1]) if match else parse_number(cell.key)
+        if not (0 <= age <= OLDEST_AGE and age == int(age)):
             raise InputError(
                 f"{self.file}, row {cell.line}: the age {quoted(cell.key)} is not a whole number "
                 f"from 0 to {OLDEST_AGE}. Give one row for each single year of age."

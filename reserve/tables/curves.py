@@ -14,8 +14,9 @@ from reserve.inputs.options import ReadOptions
 from reserve.inputs.text import quoted
 from reserve.tables.columns import Cell, Column
 from reserve.tables.labels import mentions, squash, words
+from reserve.tables.layout import Key
 from reserve.tables.parts import Option, Request
-from reserve.tables.sheet import Key, read_sheet
+from reserve.tables.sheet import read_sheet
 
 LONGEST_MATURITY = 200
 # A larger number with no % sign is more likely to be per cent than to be a rate.
@@ -23,7 +24,9 @@ LARGEST_BARE_RATE = 0.25
 _SPOT, _OTHER_RATES = "spots?|zero", "par|swaps?"
 _OTHER_VALUES = "forwards?|fwd|df|factors?|prices?"
 _OTHER_COMPOUNDING = "continuous(?:ly)?|semi ?annual(?:ly)?"
-_MATURITY = re.compile(r"(?i)(\d+(?:[.,]\d+)?)\s*(?:(y|yrs?|years?)|(m|mos?|months?))?\+?")
+_MATURITY = re.compile(
+    r"(?i)((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)\s*(?:(y|yrs?|years?)|(m|mos?|months?))?\+?"
+)
 
 
 def _is_maturity_heading(text: str) -> bool:

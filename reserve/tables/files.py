@@ -8,7 +8,8 @@ from reserve.inputs.grid import read_grid, read_small_bytes
 from reserve.inputs.options import ReadOptions
 from reserve.tables.columns import is_age_heading
 from reserve.tables.document import Document
-from reserve.tables.sheet import Key, Sheet, read_sheet
+from reserve.tables.layout import Key
+from reserve.tables.sheet import Sheet, read_sheet
 from reserve.tables.soa_export import is_soa_export, parse_soa_export
 from reserve.tables.xtbml import parse_xtbml
 

@@ -24,7 +24,12 @@ def published_table(document: Document, request: Request, findings: Findings) ->
         select, part = _select_and_ultimate(document)
         if request.choose("part", [Option("select"), Option("ultimate")], likely=[0]) == [1]:
             select, title = None, f"{title}, ultimate"
+    elif len(document.parts) == 1 and document.parts[0].by_year:
+        [part] = document.parts  # any #PART is left to pick a year
     else:
+        for part in document.parts:
+            if len(part.axes) == 1:  # an abridged table has its first few ages in a yearly part
+                part.by_age(request.name)
         part = choose_part(document, request)
         title = part.description if len(document.parts) > 1 else title
     if part.by_year:
@@ -103,8 +108,8 @@ def _life(part: Part, name: str, findings: Findings) -> LifeTable:
     elif (wrong := (rates < 0) | (rates > 1)).any():
         at = int(np.argmax(wrong))
         raise InputError(
-            f"{name} has {rates[at]:g} at age {first_age + at}. It must hold rates from 0 to 1, "
-            "or numbers of survivors that never rise."
+            f"{name} holds neither rates from 0 to 1 nor survivors that never rise. It has "
+            f"{rates[at]:g} at age {first_age + at}."
         )
     return life_table(name, first_age, rates, findings)
 

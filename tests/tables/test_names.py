@@ -1,0 +1,137 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from reserve.errors import InputError, UsageError
+from reserve.tables import catalogue, names
+from reserve.tables.labels import sex_in, words
+
+
+def annuity_due(life, age, rate):
+    survival = 1 - life.rates[age - life.first_age :]
+    return 1 + np.cumprod(survival / (1 + rate)).sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "age", "rate", "published"),
+    [
+        ("gat51m", 65, 0.04, 10.70392),  # Bowers (1967)
+        ("gat51f", 50, 0.04, 17.41792),
+        ("a1949m", 65, 0.025, 1 + 11.4960),
+        ("sult", 65, 0.05, 13.549790),  # actuarialmath, lifeActuary and pyliferisk
+    ],
+)
+def test_published_annuities(tables, name, age, rate, published):
+    life = tables(name).male.life
+    assert life.closed
+    assert annuity_due(life, age, rate) == pytest.approx(published, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("GAT-51 M", "gat51m"),
+        ("2012iam", "iam2012m"),
+        ("1994 GAR", "gar94m"),
+        ("gar1994f", "gar94f"),
+        ("1983gam", "gam83m"),
+        ("pub2010g", "pubg2010m"),
+        ("Pub-2010 Teachers Female", "pubt2010f"),
+        ("pri2012f-employee", "pri2012-employee-f"),
+        ("rp2014-healthy-annuitant", "rp2014m"),
+        ("A1924-29", "a1924"),
+    ],
+)
+def test_spellings(tables, typed, name):
+    assert tables(typed).male.name == name
+
+
+@pytest.mark.parametrize("family", names.TABLES + names.SCALES, ids=lambda family: family.name)
+def test_each_name_is_the_table_that_the_catalogue_says(family, tables, scales, findings):
+    is_table = family in names.TABLES
+    for name, identity, sex in family.members():
+        loaded = (tables if is_table else scales)(name).male
+        assert (loaded.name, loaded.sex, sex_in(loaded.title)) == (name, sex, sex)
+        assert loaded.source.startswith(f"SOA table {identity}.")
+        own_words = {"general", "teachers", "safety", "table", "for", "group", "annuity"}
+        own_words |= {"assured", "lives", "select", "and", "ultimate"}
+        # General employees and teachers share the non-safety disabled table.
+        published = words(loaded.title.replace("PubNS", "PubG PubT"))
+        assert set(words(family.title)) - own_words <= set(published)
+        assert not is_table or loaded.base_year == family.base_year
+    assert not findings.warnings
+
+
+def test_a_name_without_a_sex_is_a_pair(tables):
+    pair, one = tables("gat51"), tables("gat51f")
+    assert (pair.male.name, pair.female.name) == ("gat51m", "gat51f")
+    assert one.male is one.female
+
+
+def test_what_a_table_knows_of_itself(tables):
+    iar, by_identity = tables("iar2012").male, tables("soa:3534").male
+    assert (iar.improvement, iar.decimals, iar.age_basis) == ("g2", 6, "nearest")
+    assert (by_identity.sex, by_identity.base_year) == ("M", 2012)
+    assert tables("soa:2585").male.improvement is None
+    assert tables("soa:2124").male.sex is None  # 80% male
+
+
+def test_a_table_for_each_sex(tables, findings):
+    pair = tables("f=a1949", "M=gat51")
+    assert (pair.male.name, pair.female.name) == ("gat51m", "a1949f")
+    assert not findings.warnings
+    tables("M=gat51f", "F=gat51f")
+    assert findings.warnings == ["gat51f is a female table, but M= applies it to male lives."]
+
+
+@pytest.mark.parametrize(
+    "specs", [[], ["M=sult"], ["sult", "sult"], ["M=sult", "M=sult"], ["M=sult", "F=sult", "sult"]]
+)
+def test_other_combinations_are_usage_errors(tables, specs):
+    with pytest.raises(UsageError, match="M=NAME and F=NAME"):
+        tables(*specs)
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("gat15m", "Did you mean 'gat51m'"),
+        ("809", "Did you mean 'soa:809'"),
+        ("gomperz:m=87.2,sigma=10", "Did you mean 'gompertz'"),
+        ("mp2020", "--improvement"),
+        ("soa:abc", "as in soa:809"),
+        ("soa:99999", "no table 99999"),
+        ("sult#2", "no part '2'"),
+        ("gat51#female", "no part 'female'"),
+        ("absent.csv", "absent.csv"),
+    ],
+)
+def test_bad_names(tables, spec, message):
+    with pytest.raises(InputError, match=message):
+        tables(spec)
+
+
+@pytest.mark.parametrize("text", ["pri 2012", "Pri2012", "2012, PRI"])
+def test_search_puts_short_names_first(text):
+    found = [entry.name for entry in catalogue.search(text)]
+    assert found[0] == "pri2012"
+    assert "soa:3534" in found
+
+
+def test_search_tells_male_from_female():
+    assert [entry.name for entry in catalogue.search("male gam 1951")] == ["gat51", "soa:809"]
+
+
+def test_named_tables_load_without_heavy_imports():
+    script = """
+import sys
+from reserve.findings import Findings
+from reserve.tables.mortality import load_table
+load_table("gat51", None, Findings())
+assert "defusedxml" not in sys.modules
+load_table("pri2012", None, Findings())
+assert not {"pandas", "scipy", "pymort", "pyarrow"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
