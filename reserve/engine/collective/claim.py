@@ -6,8 +6,9 @@ differences of large numbers, and lose every digit in a narrow or a high one.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from math import inf, log
+from math import inf, isclose, lcm, log
 
 import numpy as np
 
@@ -22,6 +23,8 @@ KNOT_LOG_ODDS = np.append(np.arange(-36, 40, 0.05), np.arange(40, 690))
 KNOT_RATIO = 1.04
 NEGLIGIBLE_CHANCE = 1e-300
 FARTHEST = 1e250
+MOST_PARTS = 4096
+LIKELIEST_ATOMS = 200
 
 
 def _quadrature(edges: Floats) -> tuple[Floats, Floats]:
@@ -93,6 +96,25 @@ class Claim:
             if whole[-1] < 2**53 and np.all(np.abs(scaled - whole) <= rounding):
                 return float(np.gcd.reduce(whole.astype(np.int64)) / 10**decimals)
         return 0.0
+
+    def measure_near(self, fund: float) -> float:
+        """A step on which totals that just meet this fund are told from those that just do not.
+
+        It divides the payment or round amount next to the fund, or failing that the fund itself,
+        and as many of the likelier payments as it can.
+        """
+        values, chances = self.atoms
+        marks = np.append(values, float(f"{fund:.4g}"))
+        nearest = float(marks[np.argmin(np.abs(marks - fund))])
+        amount = nearest if isclose(nearest, fund, rel_tol=1e-4) else fund
+        within = values <= amount
+        parts = 1
+        for ratio in values[within][np.argsort(-chances[within])[:LIKELIEST_ATOMS]] / amount:
+            fraction = Fraction(ratio).limit_denominator(MOST_PARTS)
+            finer = lcm(parts, fraction.denominator)
+            if finer <= MOST_PARTS and isclose(fraction, ratio, rel_tol=1e-13):
+                parts = finer
+        return amount / parts
 
     @cached_property
     def cumulants(self) -> Floats:

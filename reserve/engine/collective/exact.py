@@ -27,7 +27,7 @@ SHARE_OF_SD, SHARE_OF_QUANTILE = 5e-4, 1e-4
 CDF_TOLERANCE = 1e-6
 SHARE_OF_STOP_LOSS = 1e-5
 # A stop-loss premium is the mean less a limited mean, so this share of the mean is mere rounding.
-NOISE = 1e-12
+NOISE = 2e-13
 # S is below the floor with probability exp(-FLOOR_LOG_ODDS), which is slight even after tilting.
 FLOOR_LOG_ODDS = 60.0
 
@@ -55,7 +55,8 @@ class Exact(Distribution):
         if fund == 0:
             return 1 - chance_of_paying(self.count, self.claim)
         fund = min(fund, FARTHEST)
-        return self._settle(self._span(fund), lambda on: on.cdf(fund), CDF_TOLERANCE)
+        base = None if self.claim.continuous_chance else self.claim.measure_near(fund)
+        return self._settle(self._span(fund, base), lambda on: on.cdf(fund), CDF_TOLERANCE)
 
     def stop_loss(self, retention: float) -> float:
         if retention >= self.bounds[1]:
@@ -69,7 +70,7 @@ class Exact(Distribution):
             return self.mean - lattice.limited_mean(retention)
 
         rough, noise = abs(premium(self._lattice(span, LEVELS[0]))), NOISE * self.mean
-        settled = self._settle(span, premium, SHARE_OF_STOP_LOSS * rough + 10 * noise)
+        settled = self._settle(span, premium, SHARE_OF_STOP_LOSS * rough + noise / 4)
         return settled if settled > noise else 0.0
 
     def tail_value(self, confidence: float) -> float:
@@ -107,7 +108,8 @@ class Exact(Distribution):
         return min(max(found, self.bounds[0]), self.bounds[1]), error
 
     def _tolerance(self, quantile: float) -> float:
-        return min(SHARE_OF_SD * sqrt(self.variance), SHARE_OF_QUANTILE * quantile)
+        share_of_quantile = SHARE_OF_QUANTILE * max(quantile, NARROWEST * self._typical)
+        return min(SHARE_OF_SD * sqrt(self.variance), share_of_quantile)
 
     def _settle(self, span: float, answer: Callable[[Lattice], float], tolerance: float) -> float:
         previous = inf
@@ -132,13 +134,14 @@ class Exact(Distribution):
             span = narrower
         return span
 
-    def _span(self, amount: float) -> float:
+    def _span(self, amount: float, base: float | None = None) -> float:
         """A width that reaches from the floor to this amount, and that nearby amounts share.
 
-        It is the largest payment times a power of 2, so that multiples of a limit are points.
+        It is `base` times a power of 2, so that multiples of that are points: by default, those of
+        the largest payment, which is where a limit puts atoms.
         """
         largest = self.claim.bounds[1]
-        base = largest if largest < inf else 1.0
+        base = base or (largest if largest < inf else 1.0)
         reach = max(amount - self._floor, NARROWEST * self._typical, self._least_span)
         return base * 2.0 ** ceil(log2(reach) - log2(base))
 
