@@ -1,7 +1,8 @@
 """Passing arrays between Arrow and NumPy.
 
 Everything goes through buffers, because Arrow's own converters import pandas, which takes longer
-than valuing a million lives.
+than valuing a million lives. Kernels are called by name because importing `pyarrow.compute`, which
+only wraps them, adds a tenth to the time of a small valuation.
 """
 
 from collections.abc import Sequence
@@ -9,8 +10,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
+from pyarrow._compute import CastOptions, MatchSubstringOptions, call_function
 
 from reserve.engine.arrays import Bools, Ints
 
@@ -20,16 +21,9 @@ Strings: TypeAlias = Any
 Bytes: TypeAlias = NDArray[np.uint8]
 
 
-def to_numpy(array: Any, dtype: DTypeLike) -> NDArray[Any]:
-    """View an Arrow array of numbers, with no nulls."""
-    return np.frombuffer(array.buffers()[1] or b"", dtype, array.offset + len(array))[
-        array.offset :
-    ]
-
-
 def numbers(strings: Strings, dtype: DTypeLike) -> NDArray[Any]:
     """Convert bare numbers. Any other text raises ValueError."""
-    return to_numpy(strings.cast(pa.from_numpy_dtype(dtype)), dtype)
+    return _converted(strings, dtype)
 
 
 def unpack(strings: Strings) -> tuple[Ints, Bytes]:
@@ -57,19 +51,42 @@ def from_texts(texts: Sequence[str]) -> Strings:
 
 
 def take(strings: Strings, rows: Ints) -> Strings:
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(rows, np.int64))]
-    return strings.take(pa.Array.from_buffers(pa.int64(), len(rows), buffers))
+    return call_function("take", [strings, _from_numpy(np.ascontiguousarray(rows, np.int64))])
 
 
 def distinct(strings: Strings) -> tuple[Strings, Ints]:
     """Return the distinct strings, in order of appearance, and each row's place among them."""
-    encoded = strings.dictionary_encode()
-    return encoded.dictionary, to_numpy(encoded.indices, np.int32)
+    offsets, content = unpack(strings)
+    letters = len(content) == len(strings) and np.all(offsets[1:] > offsets[:-1])
+    # Single letters, as for sex, are encoded several times faster as bytes.
+    encoded = call_function("dictionary_encode", [_from_numpy(content) if letters else strings])
+    texts = encoded.dictionary
+    if letters:
+        texts = pack(np.arange(len(texts) + 1), _to_numpy(texts, np.uint8))
+    return texts, _to_numpy(encoded.indices, np.int32)
 
 
 def matches(strings: Strings, pattern: str) -> Bools:
-    return to_numpy(pc.match_substring_regex(strings, pattern).cast(pa.uint8()), np.bool_)
+    found = call_function("match_substring_regex", [strings], MatchSubstringOptions(pattern))
+    return _converted(found, np.uint8).view(np.bool_)
 
 
 def trimmed(strings: Strings) -> Strings:
-    return pc.utf8_trim_whitespace(strings)
+    return call_function("utf8_trim_whitespace", [strings])
+
+
+def _to_numpy(array: Any, dtype: DTypeLike) -> NDArray[Any]:
+    """View an Arrow array of numbers, with no nulls."""
+    return np.frombuffer(array.buffers()[1] or b"", dtype, array.offset + len(array))[
+        array.offset :
+    ]
+
+
+def _from_numpy(values: Ints) -> Any:
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+
+
+def _converted(array: Any, dtype: DTypeLike) -> NDArray[Any]:
+    options = CastOptions.safe(pa.from_numpy_dtype(dtype))
+    return _to_numpy(call_function("cast", [array], options), dtype)

@@ -16,7 +16,7 @@ _NAME = r"(?P<name>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>9999|99)"
 _FORMS = [
-    re.compile(rf"\s*{form}{_TIME}\s*", re.IGNORECASE | re.ASCII)
+    rf"(?ai)\s*{form}{_TIME}\s*"
     for form in (
         r"(?P<year>9999)(?P<gap>[-/.])(?P<month>99?)(?P=gap)(?P<day>99?)",
         r"(?P<year>9999)(?P<month>99)(?P<day>99)(?:\.9)?",
@@ -80,7 +80,7 @@ def _parts(shapes: Shapes) -> dict[str, Ints]:
     order = np.argsort(shapes.codes.astype(np.min_scalar_type(len(shapes.texts))), kind="stable")
     ends = np.cumsum(np.bincount(shapes.codes))
     for text, rows in zip(shapes.texts, np.split(order, ends[:-1]), strict=True):
-        match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+        match = next(filter(None, (re.fullmatch(form, text) for form in _FORMS)), None)
         if not match:
             continue
         starts = shapes.offsets.take(rows).astype(np.intp)

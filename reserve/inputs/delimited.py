@@ -107,9 +107,10 @@ def text_pieces(
     """Cut text after the last whole row of each block."""
     rest = b""
     for block in blocks:
-        data = rest + block
+        cut = block.rfind(b"\n") + 1
+        data = b"".join([rest, memoryview(block)[:cut]])  # the only copy, as a rule
         end, plain = _last_row_end(data, delimiter)
-        rest = data[end:]
+        rest = data[end:] + block[cut:]
         if end:
             count = int(np.count_nonzero(np.frombuffer(data, np.uint8, end) == _LF))
             yield TextPiece(name, data[:end], line, count, delimiter, plain)

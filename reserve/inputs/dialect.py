@@ -46,7 +46,12 @@ def _likeliest_delimiter(name: str, start: bytes, fit: Fit) -> str:
         rows: list[Row] = []
         with suppress(InputError):  # the sample may stop inside a quoted cell
             rows.extend(TextPiece(name, sample, 1, len(lines), delimiter).rows())
-        split = (cell for row in rows if len(row.cells) > 1 for cell in row.cells[:100])
-        return fit(rows), sum(bool(_FIGURE.fullmatch(cell)) for cell in split)
+        return fit(rows), sum(_figures(row.cells[:100]) for row in rows)
 
     return max([*candidates, ONE_COLUMN], key=merit)
+
+
+def _figures(cells: list[str]) -> int:
+    """Count the figures in a row, unless it is one cell or mostly prose."""
+    count = sum(bool(_FIGURE.fullmatch(cell)) for cell in cells)
+    return count if 1 < len(cells) <= 3 * count else 0

@@ -25,7 +25,7 @@ class Field:
     name: str
     kind: Kind
     synonyms: tuple[str, ...] = ()  # normalised headers
-    expected: str = ""  # completes "Give ..."
+    expected: str = ""  # completes "give ..."
     low: float = 0
     high: float = math.inf
     positive: bool = False

@@ -30,7 +30,7 @@ def read_figures(
             unsigned = np.array([n is None or abs(n.divisor) == 1 for n in numerals])[shapes.codes]
     if binding.in_months:
         values = values / 12
-    if binding.says_percent:
+    if binding.says_percent and Topic.DECIMAL not in evidence.open:
         sizes = np.nan_to_num(np.abs(values)) * unsigned
         scale = known.get(Topic.SCALE)
         if not scale and sizes.max() > field.percent_above:

@@ -47,7 +47,8 @@ def header_fit(reader: HeaderReader, rows: list[Row]) -> int:
     if at is None:
         return int(_is_bare_column(reader, rows))
     named = _named(rows[at].cells)
-    return 2 + sum(len(cells) >= named >= _named(cells) for _, cells in rows[at + 1 :])
+    matching = (cells for _, cells in rows[at + 1 :] if len(cells) >= named >= _named(cells))
+    return 2 + sum(any(map(is_number, cells)) for cells in matching)
 
 
 def find_layout(
@@ -117,7 +118,7 @@ def _header_index(reader: HeaderReader, rows: list[Row]) -> int | None:
 
 
 def _is_bare_column(reader: HeaderReader, rows: list[Row]) -> bool:
-    single = all(len(row.cells) == 1 for row in rows)
+    single = all(len(row.cells) == 1 and row.line for row in rows)  # row 0 is always a header
     return bool(reader.schema.bare_field and rows and single and is_number(rows[0].cells[0]))
 
 

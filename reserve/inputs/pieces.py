@@ -82,7 +82,7 @@ class SheetPiece:
     content: list[Row]
 
     def rows(self) -> Iterator[Row]:
-        return iter(self.content)
+        return (row for row in self.content if any(row.cells))
 
     def rows_at(self, lines: set[int]) -> list[Row]:
         return [row for row in self.content if row.line in lines]

@@ -87,13 +87,14 @@ class _Run(Generic[T]):
         sums = Sums()
         trailers: list[Trailer] = []
         for outcome in Pipeline(pieces, checker, conventions).outcomes():
-            if outcome.prepared or outcome.problems.count or len(trailers) > limits.FOOTNOTE_ROWS:
+            verdict = outcome.verdict
+            if outcome.prepared or verdict.problems.count or len(trailers) > limits.FOOTNOTE_ROWS:
                 self._refuse(layout, trailers)
                 trailers = []
-            trailers += outcome.trailers
-            self.problems.extend(outcome.problems)
+            trailers += verdict.trailers
+            self.problems.extend(verdict.problems)
             sums.add(outcome.sums)
-            if outcome.header_repeated:
+            if verdict.header_repeated:
                 self.findings.note(f"{layout.name}: skipped the header where it was repeated.")
             if outcome.ids and not self.problems.count:
                 self.repeats.add(outcome.ids)
@@ -105,6 +106,11 @@ class _Run(Generic[T]):
         )
         if not sums.rows and not self.problems.count:
             raise InputError(f"{layout.name} has a header but no rows of data under it.")
+        if self.headers.schema.bare_field and sums.ends_with_total:  # nothing else marks it out
+            self.findings.warn(
+                f"{layout.name}: the last amount is the sum of all the others, and was counted. "
+                "If it is a total, delete it."
+            )
         conventions.report()
         role = self.headers.schema.role
         self.records.append(InputRecord(role, layout.name, document.sha256, sums.rows))

@@ -19,12 +19,13 @@ from reserve.inputs.text import normalise, quoted
 
 # Certain enough to overrule values that would pass for a life's, such as an average age.
 _TOTAL_LABEL = (
-    r"(?i)^\s*((grand|sub)[- ]?)?(totals?|totale|totaal|gesamt|summe|average)"
+    r"(?i)^\s*((grand|sub)[- ]?)?(totals?|totale|totaal|gesamt|summe)"
     r"( ?/ ?(average|avg)| (of |for )?(all|lives|plan|portfolio|claims|income)\b.*| \(.*\))?"
     r"\s*:?\s*$"
 )
 _TOTAL_WORD = re.compile(r"(?i)\b((sub)?totals?|totale|totaal|gesamt|summe|sum|average|mean)\b")
-_AVERAGE = re.compile(r"(?i)\s*(average|mean)")
+_AVERAGE_LABEL = r"^\s*(averages?|avg):?\s*$"
+_AVERAGE_WORD = re.compile(r"(?i)\b(average|avg|mean)")
 _NOTE_WORD = re.compile(
     r"(?i)(notes?|sources?|generated|exported|extracted|printed|prepared|created|confidential|"
     r"end of|eof|copyright|report|page \d)\b|[^\d:]+:(\s|$)"
@@ -42,17 +43,18 @@ class Trailer:
     problem: str
 
 
-def says_total(strings: arrow.Strings) -> Bools | None:
+def says_total(strings: arrow.Strings, or_average: bool) -> Bools | None:
     """Mark the cells that label a Total row, or return None if there is none."""
     offsets, content = arrow.unpack(strings)
     if not content.size or content.max() <= NINE:
         return None
     # A pattern is too slow for every row, so first look at the length and the initial.
     initials = content.take(offsets[:-1], mode="clip") | 0x20
-    likely = np.isin(initials, list(b" tgsa"), kind="table") & (np.diff(offsets) >= 5)
+    likely = np.isin(initials, list(b" tgsa"), kind="table") & (np.diff(offsets) >= 3)
     rows = np.flatnonzero(likely)
     found = np.zeros(len(strings), np.bool_)
-    found[rows] = arrow.matches(arrow.take(strings, rows), _TOTAL_LABEL)
+    pattern = f"{_TOTAL_LABEL}|{_AVERAGE_LABEL}" if or_average else _TOTAL_LABEL
+    found[rows] = arrow.matches(arrow.take(strings, rows), pattern)
     return found if found.any() else None
 
 
@@ -62,7 +64,9 @@ def trailer_kind(row: Row, layout: Layout, after_gap: bool) -> str | None:
     label = row.cells[filled[0]]
     valued = [b for b in layout.measures if _holds_value(row.cells, b)]
     personal = [b for b in valued if b.field.kind not in (Kind.MONEY, Kind.COUNT)]
-    if any(re.search(_TOTAL_LABEL, cell) for cell in row.cells):
+    if re.search(f"{_TOTAL_LABEL}|{_AVERAGE_LABEL}", label) or any(
+        re.search(_TOTAL_LABEL, cell) for cell in row.cells
+    ):
         return "total"
     if _TOTAL_WORD.search(label) and len(label.split()) < 4 and not personal:
         return "total"
@@ -96,11 +100,22 @@ class Sums:
     rows: int = 0
     amount: float = 0
     amount_by_count: float = 0
+    last_amount: float = 0
 
     def add(self, other: "Sums") -> None:
         self.rows += other.rows
         self.amount += other.amount
         self.amount_by_count += other.amount_by_count
+        self.last_amount = other.last_amount if other.rows else self.last_amount
+
+    @property
+    def ends_with_total(self) -> bool:
+        """Whether the last amount is the sum of several before it."""
+        return self.rows > 3 and self.amount > 0 and abs(self.amount - 2 * self.last_amount) < 0.01
+
+    def mean(self) -> "Sums":
+        amount = self.amount / max(self.rows, 1)
+        return Sums(1, amount, amount)
 
     def agrees(self, text: str, mark: str | None) -> bool:
         """Whether a stated total is the sum of the amounts, but for rounding."""
@@ -125,7 +140,8 @@ def close_with(
     if trailer.kind == "sum" and not (agrees and sums.rows > 1):
         return False
     findings.note(f"{place}: skipped as a Total row.")
-    if stated and not agrees and not any(map(_AVERAGE.match, cells)):
+    is_average = any(map(_AVERAGE_WORD.search, cells))
+    if stated and not agrees and not (is_average and sums.mean().agrees(stated[-1], mark)):
         findings.warn(
             f"{place}: the Total row says {quoted(stated[-1])}, but the rows add up to "
             f"{sums.amount:,.2f}. Check that no row is missing or repeated."

@@ -33,7 +33,7 @@ def read_column(
     strings: arrow.Strings, binding: Binding, known: dict[Topic, str], latest: datetime.date | None
 ) -> Reading:
     field, evidence, codes = binding.field, Evidence(), None
-    if field.kind is not Kind.MONEY and _repeats_itself(strings):
+    if _repeats_itself(strings, field):
         strings, codes = arrow.distinct(strings)
     if field.kind is Kind.WORD:
         values = np.full(len(strings), np.nan)
@@ -76,21 +76,26 @@ def word_labels(column: Column, field: Field) -> TextColumn:
 def fault(text: str, binding: Binding, known: dict[Topic, str]) -> str:
     """Say what is wrong with a value that was refused, and what to give in its place."""
     field = binding.field
-    remedy = f"Give {field.expected}."
+    remedy = f"give {field.expected}."
     if not text:
-        return f"It is required. {remedy}"
+        return f"it is required, so {remedy}"
     if text.startswith("="):
-        return "This formula has no stored result. Open the workbook in Excel and save it again."
+        return "the formula has no stored result. Open the workbook in Excel and save it again."
     if order := known.get(Topic.DATE_ORDER):
         return f"{remedy} This column is read {_ORDERS[order]} (see --date-order)."
     mark = known.get(Topic.DECIMAL)
     if mark and is_number(text) and not numeral(text, mark):
-        return f"This column is read with a decimal {mark}. Write it so, or see --decimal."
+        return f"this column is read with a decimal {mark}. Write it so, or see --decimal."
     return remedy + suggestion(text[:40], [word for word in field.words if len(word) > 2])
 
 
-def _repeats_itself(strings: arrow.Strings) -> bool:
-    return len(strings) <= _SAMPLE or len(arrow.distinct(strings[:_SAMPLE])[0]) < _SAMPLE // 2
+def _repeats_itself(strings: arrow.Strings, field: Field) -> bool:
+    """Whether it pays to read each distinct text only once."""
+    if field.kind is Kind.MONEY:
+        return False
+    if field.words or len(strings) <= _SAMPLE:
+        return True
+    return len(arrow.distinct(strings[:_SAMPLE])[0]) < _SAMPLE // 2
 
 
 def _in_range(values: Floats, field: Field) -> Bools:

@@ -29,7 +29,7 @@ ID = (
     *phrases("id identifier"),
     *phrases(_HOLDER, "id no number num ref reference"),
     *phrases("record point modelpoint person", "id no number"),
-    *phrases("ref reference policy member annuitant"),
+    *phrases("ref reference policy member annuitant claim"),
 )
 AGE = phrases(_OWN, "age attainedage currentage") + phrases(
     "x alter agex exactage valuationage ageatvaluation agenearest agenearestbirthday agelast "
@@ -79,8 +79,8 @@ SUM_ASSURED = phrases(
 )
 ENDOWMENT = phrases("endowment pureendowment maturity", "- amount benefit value")
 PREMIUM = phrases("- annual net netannual annualnet yearly", "premium")
-CLAIM = phrases("amount size severity") + phrases(
-    "claim claims loss losses incurred", "- amount size value cost"
+CLAIM = phrases("amount size severity claims loss losses incurred") + phrases(
+    "claim claims loss incurred", "amount size value cost"
 )
 SHIFT = "shift shock change delta stress"
 
