@@ -20,11 +20,21 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     inputs: list[InputRecord] = field(default_factory=list)
+    _examples: dict[str, str | None] = field(default_factory=dict, repr=False)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
+    def warn(self, text: str, example: str | None = None) -> None:
+        """A warning is given once, with the first example of it."""
+        if text not in self._examples:
+            self._examples[text] = example
+            self.warnings.append(f"{text} The first is {example}." if example else text)
+
+    def absorb(self, other: "Findings") -> None:
+        for text in other.notes:
+            self.note(text)
+        for text, example in other._examples.items():
+            self.warn(text, example)
+        self.inputs += [record for record in other.inputs if record not in self.inputs]

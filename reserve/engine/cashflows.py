@@ -74,8 +74,8 @@ def _flows(cells: AnnuityTerms, sums: Floats, basis: Basis) -> Floats:
     else:
         present = amounts * paid * basis.discount(times)
 
-    # The share paid falls from 1 to s to 0, so for dates i <= j the mean product of the shares is
-    # own(j) + s b(j) (own(i) - own(j)) + s^2 b(j) (started - own(i)), b being the spouse's survival.
+    # The share paid falls from 1 to s to 0. With b the spouse's survival and dates i <= j, the mean
+    # product of the shares is own(j) + s b(j) (own(i) - own(j)) + s^2 b(j) (started - own(i)).
     s = cells.survivor[:, None]
     covariance = (own * (1 - spouse) + s * spouse * started) * _with_earlier(amounts, year)
     covariance += spouse * (1 - s) * _with_earlier(amounts * own, year)

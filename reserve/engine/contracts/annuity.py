@@ -39,6 +39,13 @@ class AnnuityTerms(NamedTuple):
     spouse_table: Floats
     spouse_early_table: Floats
 
+    @classmethod
+    def level(cls, lives: Lives, mode: Floats, timing: Floats) -> "AnnuityTerms":
+        """Level annuities for life, starting now."""
+        age, table, none = lives.age, lives.table, np.zeros(len(mode))
+        person = age, table, table, lives.duration, lives.factor
+        return cls(none, *person, mode, timing, none, none + np.inf, none, none, none, *person[:3])
+
     def annuitants(self) -> Lives:
         lives = Lives.on_one_table(self.table, self.age, self.duration, self.factor)
         return lives._replace(early_table=self.early_table, start=self.deferral)

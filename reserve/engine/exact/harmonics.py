@@ -34,7 +34,7 @@ def characteristic(
 
 
 def _by_products(turns: Floats, chances: Floats, harmonics: Ints) -> Complexes:
-    """With k = a n + b, exp(i k x) = exp(i a n x) exp(i b x): the sum over x is a matrix product."""
+    """With k = a n + b, exp(ikx) = exp(ianx) exp(ibx), so the sum over x is a matrix product."""
     highest = int(harmonics[-1])
     n = isqrt(highest) + 1
     fine = _geometric(np.exp(2j * np.pi * turns), n)

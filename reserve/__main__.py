@@ -1,0 +1,35 @@
+"""The `reserve` command."""
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+
+
+def main() -> None:
+    # The work is already split between threads; more from BLAS would only slow start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, so collecting during them is wasted.
+    gc.set_threshold(200_000)
+    # Being stopped unwinds like Ctrl-C, so that no temporary file is left behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    code = 0
+    try:
+        from reserve.cli.main import cli
+
+        cli(prog_name="reserve")
+    except SystemExit as stop:
+        code = int(stop.code or 0)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        code = 130
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    # An orderly exit would wait for a thread that is still reading a pipe.
+    os._exit(code)
+
+
+if __name__ == "__main__":
+    main()

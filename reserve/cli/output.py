@@ -1,0 +1,106 @@
+"""Writing results whole or not at all, and telling the user what went wrong."""
+
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+import click
+
+from reserve.errors import InputError, UsageError
+from reserve.render.report import Screen, shown
+
+_COLOURS = {"Error": "red", "Warning": "yellow"}
+
+
+def tell(kind: str, message: str) -> None:
+    text = "\n".join(map(shown, message.split("\n")))
+    with suppress(OSError):
+        label = click.style(f"{kind}:", fg=_COLOURS.get(kind), bold=True)
+        click.echo(f"{label} {text}", err=True, color=_wants_colour(sys.stderr))
+
+
+def standard_output() -> Screen:
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 80
+    return Screen(max(width, 40), _wants_colour(sys.stdout), sys.stdout.encoding or "utf-8")
+
+
+def write_standard_output(content: bytes) -> None:
+    try:
+        _write_all(sys.stdout.buffer, content)
+    except BrokenPipeError:
+        pass  # The reader has seen all that it wants.
+    except OSError as error:
+        raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def refuse_to_overwrite(target: str, inputs: Iterable[str]) -> None:
+    if not os.path.isfile(target):
+        return
+    for name in inputs:
+        try:
+            source = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+        except (OSError, ValueError):
+            continue
+        if os.path.samestat(source, os.stat(target)):
+            raise UsageError(f"{target} is an input of this run. Write to another file.")
+
+
+def check_folder(target: str) -> None:
+    """Find out before the work, not after it."""
+    if os.path.isdir(target):
+        raise InputError(f"Cannot write {target}: it is a folder. Name a file.")
+    if not os.path.isdir(os.path.dirname(os.path.realpath(target))):
+        raise InputError(f"Cannot write {target}: its folder does not exist. Create it first.")
+
+
+@contextmanager
+def replacing(target: str, content: Iterable[bytes]) -> Iterator[None]:
+    """Write a file beside the target, and move it into place only if the body succeeds."""
+    if os.path.exists(target) and not os.path.isfile(target):
+        # A device or a pipe has no earlier content to protect, and must not be replaced.
+        with _naming(target), open(target, "wb", buffering=0) as device:
+            for part in content:
+                _write_all(device, part)
+        yield
+        return
+    real = os.path.realpath(target)
+    folder, name = os.path.split(real)
+    draft = os.path.join(folder, f".{name[:200]}.{os.urandom(4).hex()}.tmp")
+    try:
+        with _naming(target), open(draft, "xb") as file:
+            with suppress(FileNotFoundError):
+                os.chmod(draft, stat.S_IMODE(os.stat(real).st_mode))
+            file.writelines(content)
+            file.flush()
+            os.fsync(file.fileno())
+        yield
+        with _naming(target):
+            os.replace(draft, real)
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+@contextmanager
+def _naming(target: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from None
+
+
+def _write_all(stream: BinaryIO, content: bytes) -> None:
+    """An unbuffered stream may take only part of what it is given."""
+    left = memoryview(content)
+    while left:
+        left = left[stream.write(left) or 0 :]
+    stream.flush()
+
+
+def _wants_colour(stream: object) -> bool:
+    terminal = getattr(stream, "isatty", bool)()
+    return bool(terminal) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

@@ -1,0 +1,112 @@
+"""A report: what every format that people read is drawn from."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from reserve.inputs.text import printable
+
+Sheet = Literal["Summary", "Worksheet", "Cash flows", "Basis"]
+
+
+@dataclass(frozen=True)
+class Number:
+    """A figure with the way to show it, so that a spreadsheet can keep it as a number."""
+
+    value: float
+    decimals: int = 0
+    style: Literal["fixed", "signed", "percent", "scientific", "plain"] = "fixed"
+
+    def __str__(self) -> str:
+        if not math.isfinite(self.value):
+            return "n/a" if math.isnan(self.value) else "infinite"
+        sign, grouping, kind = {
+            "fixed": ("", ",", "f"),
+            "signed": ("+", ",", "f"),
+            "percent": ("", ",", "%"),
+            "scientific": ("", "", "e"),
+            "plain": ("", "", "f"),
+        }[self.style]
+        return f"{self.value:{sign}z{grouping}.{self.decimals}{kind}}"
+
+
+Cell = str | Number
+
+
+@dataclass(frozen=True)
+class Facts:
+    pairs: list[tuple[str, Cell]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `keys` columns name a row, and are repeated if the table has to be split."""
+
+    headings: list[str]
+    rows: list[list[Cell]]
+    total: list[Cell] | None = None
+    keys: int = 1
+
+    def is_text(self, column: int) -> bool:
+        return not any(isinstance(row[column], Number) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Bars between edges, with perhaps a line through their middles and marks along the axis."""
+
+    edges: list[float]
+    bars: list[float]
+    bars_name: str
+    axis_name: str
+    line: list[float] | None = None
+    line_name: str = ""
+    marks: list[tuple[str, float]] = field(default_factory=list)
+    spread: list[float] | None = None
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Named shares, drawn as bars beside their names."""
+
+    shares: list[tuple[str, float]]
+
+
+Block = str | Facts | Table | Chart | Ranking
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+    sheet: Sheet = "Summary"
+    on_screen: bool = True
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    sections: list[Section]
+    records: list[dict[str, Any]]  # the rows of the CSV format
+    finding: str = ""
+
+
+@dataclass(frozen=True)
+class Screen:
+    """Where a table is going. In a file it must carry its own warnings."""
+
+    width: int = 80
+    colour: bool = False
+    encoding: str = "utf-8"
+    with_warnings: bool = False
+
+    @property
+    def unicode(self) -> bool:
+        return self.encoding.lower().startswith("utf")
+
+
+def shown(cell: Cell) -> str:
+    """Text with its control characters spelled out, so that it can do nothing but be read."""
+    text = str(cell)
+    return text if text.isprintable() else printable(text, len(text))

@@ -1,0 +1,131 @@
+"""What was assumed, and the audit trail."""
+
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any
+
+from reserve.engine.fractional import WOOLHOUSE
+from reserve.render.report import Block, Cell, Facts, Number, Section, Table
+from reserve.render.reports.figures import as_given, percent
+from reserve.valuation.results import Result
+
+Pairs = Iterator[tuple[str, Cell]]
+
+_FRACTIONAL = {
+    WOOLHOUSE: "shared between the anniversaries on either side",
+    "udd": "at their dates, with deaths spread evenly over each year of age",
+    "constant-force": "at their dates, with a constant force over each year of age",
+    "balducci": "at their dates, with Balducci's rule over each year of age",
+    "gompertz": "at their dates, with the force growing at the table's own Gompertz rate",
+}
+_AGE_BASES = {"nearest": "nearest birthday", "last": "last birthday", "exact": "exact"}
+_CONVENTIONS = {
+    False: "at the anniversary, just before the premium; claims at the end of the year of death",
+    True: "mid-year (Joseph); claims at the end of the year of death",
+}
+
+
+def basis_section(result: Result) -> Section:
+    basis = result.basis
+    pairs = [
+        *_block(result),
+        *_mortality(basis),
+        *_interest(basis),
+        *_timing(basis),
+        *_claims(basis),
+    ]
+    if "longevity_sd" in basis:
+        pairs.append(("Shared risk", _shared_risk(basis)))
+    return Section("Basis", [Facts(pairs)], "Basis")
+
+
+def audit_section(result: Result) -> Section:
+    pairs: list[tuple[str, Cell]] = [("Version", f"reserve {result.audit.version}")]
+    for record in result.audit.inputs:
+        digest = f", SHA-256 {record.sha256}" if record.sha256 else ""
+        pairs.append((record.role.capitalize(), f"{record.name}: {record.rows:,} rows{digest}"))
+    for table in result.basis.get("tables", []):
+        sources = [table, *([table["improvement"]] if "improvement" in table else [])]
+        pairs += [(source["name"], source["source"]) for source in sources]
+    blocks: list[Block] = [Facts(pairs)]
+    if scenarios := result.basis.get("scenarios"):
+        headings = ["Scenario", "Weight", "Mortality factor", "Improvement", "Interest shift"]
+        rows: list[list[Cell]] = [
+            [str(number), *(Number(value, 2, "percent") for value in scenario.values())]
+            for number, scenario in enumerate(scenarios, 1)
+        ]
+        blocks.append(Table(headings, rows))
+    return Section("Audit trail", blocks, "Basis", on_screen=False)
+
+
+def _block(result: Result) -> Pairs:
+    files = [
+        each.name
+        for each in result.findings.inputs
+        if each.role in ("portfolio", "policies", "lives", "claims", "moments")
+    ]
+    if files:
+        yield "File" if len(files) == 1 else "Files", ", ".join(files)
+    if (lives := getattr(result, "lives", None)) is not None:
+        yield "Lives", as_given(lives)
+    if (income := getattr(result, "annual_income", None)) is not None:
+        yield "Income", f"{income:,.2f} a year in all; {'; '.join(result.basis['income'])}"
+    if (assured := getattr(result, "sum_assured", None)) is not None:
+        yield "Sums assured", Number(assured, 2)
+
+
+def _mortality(basis: dict[str, Any]) -> Pairs:
+    labels = {"table": "Mortality", "deferred table": "In deferment", "row's table": "Some rows"}
+    last = None
+    for table in basis.get("tables", []):
+        text = f"{table['name']}: {table['title']}"
+        if scale := table.get("improvement"):
+            text += f"; projected from {table['base_year']} by {scale['name']}"
+        yield ("" if table["role"] == last else labels[table["role"]]), text
+        last = table["role"]
+    if basis.get("valuation_date"):
+        yield "Valued at", f"{basis['valuation_date']}; ages {_AGE_BASES[basis['age_basis']]}"
+    elif basis.get("age_basis", "nearest") != "nearest":
+        yield "Ages", _AGE_BASES[basis["age_basis"]]
+
+
+def _interest(basis: dict[str, Any]) -> Pairs:
+    if basis.get("curve"):
+        between = "forward rates are constant between maturities, and the last runs on for ever"
+        yield "Interest", f"spot curve {basis['curve']}; {between}"
+    elif "rate" in basis:
+        yield "Interest", f"{percent(basis['rate'])} a year, effective"
+
+
+def _timing(basis: dict[str, Any]) -> Pairs:
+    if "fractional" in basis:
+        yield "Payments", ", ".join(basis["payments"])
+        yield "Within a year", f"{basis['fractional']}: {_FRACTIONAL[basis['fractional']]}"
+    if "mid_year" in basis:
+        yield "Valued", _CONVENTIONS[basis["mid_year"]]
+
+
+def _claims(basis: dict[str, Any]) -> Pairs:
+    if "frequency" in basis:
+        yield "Number of claims", basis["frequency"]
+        yield "Size of a claim", basis["severity"]
+        if basis["deductible"]:
+            yield "Deductible", as_given(basis["deductible"])
+        if isfinite(basis["limit"]):
+            yield "Limit", f"{as_given(basis['limit'])} paid on each claim"
+    if "strata" in basis:
+        yield "Strata", f"{basis['strata']}, by size"
+        yield (
+            "Development",
+            f"a claim stays in its stratum with probability {percent(basis['stay'])}",
+        )
+
+
+def _shared_risk(basis: dict[str, Any]) -> str:
+    parts = []
+    if basis["longevity_sd"]:
+        sd = percent(basis["longevity_sd"])
+        parts.append(f"a lognormal factor on the force of mortality, with standard deviation {sd}")
+    if basis["scenarios"]:
+        parts.append(f"{len(basis['scenarios'])} weighted scenarios")
+    return "; ".join(parts) or "none: lives are taken as independent"

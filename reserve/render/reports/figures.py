@@ -1,0 +1,61 @@
+"""How many digits each kind of figure deserves."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import floor, isfinite, log10
+
+from reserve.render.report import Number
+
+ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth")
+
+
+@dataclass(frozen=True)
+class Money:
+    """One number of decimals for a whole report, so that its figures line up."""
+
+    decimals: int
+
+    @classmethod
+    def to_suit(cls, figures: Iterable[float]) -> "Money":
+        digits = _digits(_largest(figures))
+        return cls(0 if digits > 6 else 2 if digits > 3 else min(6 - digits, 12))
+
+    def __call__(self, value: float) -> Number:
+        return Number(value, self.decimals)
+
+    def signed(self, value: float) -> Number:
+        return Number(value, self.decimals, "signed")
+
+
+def column(values: list[float], digits: int = 4, least_decimals: int = 2) -> list[Number]:
+    """Figures shown alike, the largest to at least this many digits."""
+    largest = _digits(_largest(values))
+    if not -3 < largest < 12:
+        return [Number(value, digits - 1, "scientific") for value in values]
+    decimals = 0 if largest > 5 else max(digits - largest, least_decimals)
+    return [Number(value, decimals) for value in values]
+
+
+def as_given(value: float) -> Number:
+    """A count or an age: whole if it is, else to two decimals."""
+    return Number(value, 0 if float(value).is_integer() else 2)
+
+
+def percent(value: float) -> Number:
+    """A rate or confidence that the user chose, to all its digits."""
+    return Number(value, len(f"{100 * value:.8f}".rstrip("0").partition(".")[2]), "percent")
+
+
+def probability(value: float) -> str:
+    """Never rounded to certainty."""
+    if 0 < value < 1e-5 or 0 < 1 - value < 1e-5:
+        return "below 0.001%" if value < 0.5 else "above 99.999%"
+    return str(Number(value, 3, "percent"))
+
+
+def _largest(values: Iterable[float]) -> float:
+    return max((abs(value) for value in values if isfinite(value)), default=0.0)
+
+
+def _digits(value: float) -> int:
+    return floor(log10(value)) + 1 if value else 4

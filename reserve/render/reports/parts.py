@@ -1,0 +1,159 @@
+"""How a risk divides: among groups, large lives, sources of variance and years."""
+
+from reserve.render.report import Block, Cell, Chart, Number, Ranking, Section, Table
+from reserve.render.reports.figures import Money, as_given, percent
+from reserve.render.reports.reserves import levels, mean_name
+from reserve.render.reports.worksheet import amount_heading
+from reserve.valuation.results import Developed, Group, LargeLife, Valuation, VarianceSplit, Year
+
+
+def groups_section(result: Valuation, groups: list[Group], money: Money) -> Section:
+    def sizes(part: Group | Valuation) -> list[Cell]:
+        amount = part.annual_income or part.sum_assured or 0
+        return [as_given(part.lives or 0), money(amount), money(part.mean)]
+
+    summary = Table(
+        ["Group", "Lives", amount_heading(result), mean_name(result), "Share of risk"],
+        [[each.group, *sizes(each), _share(each.share)] for each in groups],
+        ["Total", *sizes(result), _share(sum(each.share for each in groups))],
+    )
+    allocated = Table(
+        ["Group", *levels(result)],
+        [[each.group, *(money(r.contingency) for r in each.reserves)] for each in groups],
+        ["Total", *(money(r.contingency) for r in result.reserves)],
+    )
+    caption = "The contingency reserve, shared by each group's covariance with the whole."
+    return Section("Groups", [summary, caption, allocated])
+
+
+def developed_parts_section(
+    result: Valuation, noun: str, parts: list[Group], money: Money
+) -> Section:
+    summary = Table(
+        [noun, "Claims", "Reported", "Developed", "Development", "Standard deviation"],
+        [
+            [
+                each.group,
+                Number(each.claims or 0),
+                money(each.reported or 0),
+                money(each.mean),
+                money.signed(each.development or 0),
+                money(each.sd),
+            ]
+            for each in parts
+        ],
+        [
+            "Total",
+            Number(result.claims or 0),
+            money(result.reported or 0),
+            money(result.mean),
+            money(0),
+            money(result.sd),
+        ],
+    )
+    blocks: list[Block] = [summary]
+    for what, less_reported in (("developed total", False), ("development", True)):
+        rows: list[list[Cell]] = [
+            [
+                each.group,
+                *(
+                    money((r.alone or 0) - less_reported * (each.reported or 0))
+                    for r in each.reserves
+                ),
+            ]
+            for each in parts
+        ]
+        blocks += [
+            f"Exact quantiles of each one's {what}, on its own.",
+            Table([noun, *levels(result)], rows),
+        ]
+    return Section(f"By {noun.lower()}", blocks)
+
+
+def development_section(result: Valuation, developed: Developed, money: Money) -> Section:
+    row: list[Cell] = [money(developed.mean), money(developed.sd), *map(money, developed.quantiles)]
+    correlation = Number(developed.rank_correlation, 3)
+    return Section(
+        "Development: the developed total less the amounts reported",
+        [
+            Table(["Mean", "Standard deviation", *levels(result)], [row]),
+            f"Rank correlation of claims before and after, by simulation: {correlation}.",
+        ],
+    )
+
+
+def concentration_section(result: Valuation, lives: list[LargeLife], money: Money) -> Section:
+    names = [
+        each.label + (f" and {as_given(each.lives - 1)} alike" if each.lives > 1 else "")
+        for each in lives
+    ]
+    table = Table(
+        [
+            "Life",
+            "Age",
+            amount_heading(result),
+            "Share of variance",
+        ],
+        [
+            [name, as_given(each.age), money(each.amount), _share(each.share)]
+            for name, each in zip(names, lives, strict=True)
+        ],
+    )
+    shares = [
+        (f"{name}: {_share(each.share)} of the variance", each.share)
+        for name, each in zip(names, lives, strict=True)
+    ]
+    return Section("Largest lives", [Ranking(shares), table], "Worksheet")
+
+
+def variance_section(split: VarianceSplit, money: Money) -> Section:
+    total = split.diversifiable + split.shared
+
+    def row(name: str, variance: float) -> list[Cell]:
+        return [name, money(variance**0.5), _share(variance / total if total else 0)]
+
+    rows = [
+        row("Diversifiable: each life's own luck", split.diversifiable),
+        row("Not diversifiable: shared by all", split.shared),
+    ]
+    headings = ["Source", "Standard deviation", "Share of variance"]
+    return Section("Sources of variance", [Table(headings, rows, row("Total", total))], "Worksheet")
+
+
+def cash_flow_section(years: list[Year], drawn: bool) -> Section:
+    money = Money.to_suit(year.payments for year in years)
+    payments, value = sum(y.payments for y in years), sum(y.present_value for y in years)
+    table = Table(
+        ["Year", "Survivors", "Payments", "Standard deviation", "Present value"],
+        [
+            [
+                Number(y.year),
+                Number(y.survivors, 3),
+                money(y.payments),
+                money(y.sd),
+                money(y.present_value),
+            ]
+            for y in years
+        ],
+        ["Total", "", money(payments), "", money(value)],
+    )
+    chart = Chart(
+        [float(edge) for edge in range(len(years) + 1)],
+        [year.payments for year in years],
+        bars_name="Expected payments",
+        axis_name="Years from the valuation date",
+        spread=[year.sd for year in years],
+    )
+    caption = (
+        "Year 0 starts on the valuation date. Survivors are the annuitants alive at the start of "
+        "each year. The present values sum to the classical reserve."
+    )
+    return Section("Cash flows", [caption, *([chart] if drawn else []), table], "Cash flows")
+
+
+def _share(value: float) -> Number:
+    return Number(
+        value,
+        2 if not 0 < abs(value) < 1e-4 else percent(float(f"{value:.1g}")).decimals,
+        "percent",
+    )

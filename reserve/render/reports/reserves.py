@@ -1,0 +1,151 @@
+"""The reserves themselves: by confidence, by method, under stress, and as a picture."""
+
+from math import isfinite, isnan, nan
+
+from reserve.engine.methods.method import BOUNDS, EXACT, Method
+from reserve.render.report import Block, Cell, Chart, Facts, Number, Section, Table
+from reserve.render.reports.figures import Money, percent, probability
+from reserve.valuation.results import Comparison, Reserve, Shape, Stress, Valuation
+
+
+def method_title(result: Valuation) -> str:
+    return Method(result.method, result.order or 0).title
+
+
+def mean_name(result: Valuation) -> str:
+    return "Classical" if result.kind in ("annuities", "assurances") else "Mean"
+
+
+def levels(result: Valuation) -> list[str]:
+    return [str(percent(reserve.confidence)) for reserve in result.reserves]
+
+
+def reserves_section(result: Valuation, money: Money) -> Section:
+    checked = result.method != EXACT and not isnan(result.reserves[0].exact)
+
+    def deviate(reserve: Reserve) -> float:
+        return reserve.contingency / result.sd if 0 < result.sd < float("inf") else nan
+
+    columns: dict[str, list[Cell]] = {
+        "Confidence": [mean_name(result), *(percent(each.confidence) for each in result.reserves)],
+        "Deviate": ["", *(Number(deviate(each), 4) for each in result.reserves)],
+        "Required": [money(result.mean), *(money(each.required) for each in result.reserves)],
+        "Contingency": ["", *(money(each.contingency) for each in result.reserves)],
+    }
+    if checked:
+        columns["Exact"] = ["", *(money(each.exact) for each in result.reserves)]
+    if result.method not in BOUNDS:
+        columns["Tail value"] = ["", *(money(each.tail_value) for each in result.reserves)]
+    blocks: list[Block] = [
+        Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    ]
+    if result.reserves[0].interval_low is not None:
+        blocks.append(_intervals(result, result.reserves, money))
+    blocks.append(Facts([*_asked(result, money, checked), ("Exact figures", _accuracy(result))]))
+    return Section(f"Reserves: {method_title(result)}", blocks)
+
+
+def _accuracy(result: Valuation) -> str:
+    if isnan(result.exact_error):
+        return "not calculated, so these reserves are unchecked"
+    if not result.exact_error > 1e-9 * result.sd and isfinite(result.sd):
+        return "good to rounding"
+    in_sd = (
+        f" ({result.exact_error / result.sd:.1g} standard deviations)"
+        if isfinite(result.sd)
+        else ""
+    )
+    return f"good to about {float(f'{result.exact_error:.2g}'):,.12g}{in_sd}"
+
+
+def _asked(result: Valuation, money: Money, checked: bool) -> list[tuple[str, Cell]]:
+    pairs: list[tuple[str, Cell]] = []
+    if result.assets is not None and result.sufficiency is not None:
+        chance = "at least " * (result.method in BOUNDS) + probability(result.sufficiency)
+        exact = f" (exact: {probability(result.exact_sufficiency or 0)})" if checked else ""
+        pairs.append(
+            ("Sufficiency", f"{money(result.assets)} is enough with probability {chance}{exact}")
+        )
+    if result.retention is not None and result.stop_loss is not None:
+        pairs.append(("Retention", money(result.retention)))
+        pairs.append(("Stop-loss premium", money(result.stop_loss)))
+    return pairs
+
+
+def _intervals(result: Valuation, reserves: list[Reserve], money: Money) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            percent(each.confidence),
+            *(
+                money(nan if end is None else end)
+                for end in (each.interval_low, each.interval_high)
+            ),
+        ]
+        for each in reserves
+    ]
+    heading = f"{result.simulations:,} simulations, seed {result.seed}"
+    return Table([heading, "95% interval from", "to"], rows)
+
+
+def comparison_section(result: Valuation, methods: list[Comparison], money: Money) -> Section:
+    served = [each for each in methods if each.reserves]
+    headings = ["Method", *levels(result)]
+    required: list[list[Cell]] = [
+        [each.title, *(money(reserve.required) for reserve in each.reserves)] for each in served
+    ]
+    in_sd = 0 < result.sd < float("inf")
+    errors: list[list[Cell]] = [
+        [
+            each.title,
+            *(
+                Number(e / result.sd, 4, "signed") if in_sd else money.signed(e)
+                for e in each.errors
+            ),
+        ]
+        for each in served
+        if each.method != EXACT
+    ]
+    blocks: list[Block] = [
+        Table(headings, required),
+        "Errors against exact" + (", in standard deviations." if in_sd else "."),
+        Table(headings, errors),
+    ]
+    blocks += [
+        _intervals(result, each.reserves, money)
+        for each in served
+        if each.reserves[0].interval_low is not None
+    ]
+    if unserved := [each.title for each in methods if not each.reserves]:
+        blocks.append(f"These need a cumulant that is infinite: {'; '.join(unserved)}.")
+    return Section("Required reserve by every method", blocks)
+
+
+def stress_section(result: Valuation, stresses: list[Stress], money: Money) -> Section:
+    rows: list[list[Cell]] = [
+        [each.stress.capitalize(), money(each.mean), *(money(r.required) for r in each.reserves)]
+        for each in [Stress("base", result.mean, result.sd, result.reserves), *stresses]
+    ]
+    measures = {"Modified duration": result.duration, "Convexity": result.convexity}
+    facts = Facts(
+        [(name, Number(nan if value is None else value, 2)) for name, value in measures.items()]
+    )
+    return Section("Stresses", [Table(["Stress", mean_name(result), *levels(result)], rows), facts])
+
+
+def shape_section(result: Valuation, shape: Shape) -> Section:
+    bars = shape.exact or shape.approximate
+    if bars is None:
+        return Section("Distribution", ["A bound is not a distribution, so there is none to draw."])
+    marks = [("Mean", result.mean)]
+    marks += zip(levels(result), (each.required for each in result.reserves), strict=True)
+    chart = Chart(
+        shape.edges,
+        bars,
+        bars_name="Exact distribution" if shape.exact else method_title(result),
+        axis_name="Total cost",
+        line=shape.approximate if shape.exact else None,
+        line_name=method_title(result),
+        marks=[(name, at) for name, at in marks if shape.edges[0] <= at <= shape.edges[-1]],
+        percent=True,
+    )
+    return Section("Distribution", [chart])

@@ -1,0 +1,104 @@
+"""The report of any result that has a distribution."""
+
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any
+
+from reserve.engine.methods.method import BOUNDS
+from reserve.render.report import Facts, Report, Section
+from reserve.render.reports import parts, reserves
+from reserve.render.reports.basis import basis_section
+from reserve.render.reports.figures import Money, percent
+from reserve.render.reports.worksheet import worksheet_section
+from reserve.valuation.results import Valuation, plain
+
+# Each kind's title, what the fund is for, and the name of its mean.
+_KINDS = {
+    "annuities": ("Reserves for a block of annuities", "pay every annuitant", "classical reserve"),
+    "assurances": (
+        "Reserves for life assurances",
+        "meet every claim, with the premiums to come,",
+        "mean",
+    ),
+    "group-life": ("One year's death claims", "meet the year's claims", "expected claims"),
+    "collective": ("The collective risk model", "meet all claims", "expected claims"),
+    "develop": ("Open claims after development", "meet the developed claims", "amounts reported"),
+}
+
+
+def describe(result: Valuation) -> Report:
+    money = Money.to_suit([result.mean, *(each.required for each in result.reserves)])
+    sections = [basis_section(result), *_workings(result, money), *_answers(result, money)]
+    return Report(_KINDS[result.kind][0], sections, _records(result), _finding(result, money))
+
+
+def _workings(result: Valuation, money: Money) -> Iterator[Section]:
+    net_premium_valuation = {
+        "Net premiums": result.net_premiums,
+        "Value of sums assured": result.value_of_sums_assured,
+        "Value of net premiums": result.value_of_net_premiums,
+        "Net liability": result.net_liability,
+    }
+    if result.net_premiums is not None:
+        facts = Facts([(name, money(value or 0)) for name, value in net_premium_valuation.items()])
+        yield Section("Net-premium valuation", [facts])
+    yield worksheet_section(result, money)
+    if result.variance:
+        yield parts.variance_section(result.variance, money)
+    if result.concentration:
+        yield parts.concentration_section(result, result.concentration, money)
+
+
+def _answers(result: Valuation, money: Money) -> Iterator[Section]:
+    yield reserves.reserves_section(result, money)
+    if result.shape:
+        yield reserves.shape_section(result, result.shape)
+    if result.comparison:
+        yield reserves.comparison_section(result, result.comparison, money)
+    if result.development and result.strata:
+        yield parts.development_section(result, result.development, money)
+        yield parts.developed_parts_section(result, "Stratum", result.strata, money)
+        if result.groups:
+            yield parts.developed_parts_section(result, "Group", result.groups, money)
+    elif result.groups:
+        yield parts.groups_section(result, result.groups, money)
+    if result.stresses:
+        yield reserves.stress_section(result, result.stresses, money)
+    if result.cash_flows:
+        yield parts.cash_flow_section(result.cash_flows, drawn=True)
+
+
+def _finding(result: Valuation, money: Money) -> str:
+    _, purpose, mean_name = _KINDS[result.kind]
+    top = result.reserves[-1]
+    chance = "at least " * (result.method in BOUNDS) + str(percent(top.confidence))
+    finding = f"A fund of {money(top.required)} is enough to {purpose} with probability {chance}"
+    if isfinite(result.mean):
+        side = "above" if top.contingency >= 0 else "below"
+        finding += f": {money(abs(top.contingency))} {side} the {mean_name} of {money(result.mean)}"
+    warnings = len(result.findings.warnings)
+    return f"{finding}." + (f" See the warning{'s' * (warnings > 1)}." if warnings else "")
+
+
+def _records(result: Valuation) -> list[dict[str, Any]]:
+    """A row for each confidence; and again for each other method, group or stress, if asked."""
+
+    def rows(part: Any, **names: Any) -> list[dict[str, Any]]:
+        spread = {"mean": getattr(part, "mean", result.mean), "sd": getattr(part, "sd", result.sd)}
+        return [plain(reserve) | spread | names for reserve in part.reserves]
+
+    asked = {name: getattr(result, name) for name in ("sufficiency", "stop_loss")}
+    records = rows(result, **{name: value for name, value in asked.items() if value is not None})
+    if result.comparison:
+        records = [
+            row | {"error": error}
+            for each in result.comparison
+            for row, error in zip(
+                rows(each, method=each.method, order=each.order), each.errors, strict=True
+            )
+        ]
+    for group in result.groups or []:
+        records += rows(group, group=group.group, share=group.share)
+    for stress in result.stresses or []:
+        records += rows(stress, stress=stress.stress)
+    return records

@@ -1,0 +1,154 @@
+"""A file of annuitants."""
+
+from typing import Any
+
+import numpy as np
+
+from reserve.engine.arrays import Floats
+from reserve.engine.contracts.annuity import Annuity, AnnuityTerms
+from reserve.engine.distinct import distinct
+from reserve.errors import UsageError
+from reserve.findings import Findings
+from reserve.inputs.batch import Batch
+from reserve.inputs.schemas import ANNUITANTS
+from reserve.inputs.text import quoted
+from reserve.valuation.books.ages import age_column, source_of
+from reserve.valuation.books.alike import Alike
+from reserve.valuation.books.book import Chunk, chunk_of
+from reserve.valuation.books.table_choice import check_rates, tables_of, usual_tables
+from reserve.valuation.mortalities import Mortalities
+from reserve.valuation.settings import Settings
+from reserve.valuation.words import mode_of, payments_in_words, timing_of
+
+_TERMS = (
+    *("sex", "mode", "timing", "deferral", "start_age", "term", "guarantee", "escalation"),
+    *("spouse_sex", "survivor", "mortality_factor", "duration"),
+)
+_INCOMES = {"income": None, "annual_income": "year", "monthly_income": "month"}
+_READ_AS = {"payment": "each payment", "month": "a month's income", "year": "a year's income"}
+
+
+class Annuities:
+    kind = "annuities"
+    schema = ANNUITANTS
+    contract = Annuity()
+    keep = 4096
+    amount_name = "annual_income"
+
+    def __init__(self, settings: Settings, mortalities: Mortalities) -> None:
+        self._settings, self._mortalities = settings, mortalities
+        self._mode = mode_of(settings.mode or "annual")
+        self._timing = timing_of(settings.timing or "due")
+
+    def described(self) -> dict[str, Any]:
+        return {"fractional": self._settings.fractional}
+
+    def prepare(self, batch: Batch) -> Chunk:
+        findings = Findings()
+        ages = age_column(batch, "age", "birth_date", self._settings, findings)
+        ages |= age_column(batch, "spouse_age", "spouse_birth_date", self._settings, findings)
+        cells = Alike(batch, _TERMS, ages, findings)
+        terms = self._terms(cells)
+        self._check(cells, terms)
+        field = next(name for name in _INCOMES if name in batch.numbers)
+        amount, income = self._annual_income(cells, field, terms.mode)
+        ways = sorted(map(tuple, distinct(np.array([terms.mode, terms.timing]))[0].T))
+        read_as = {"income": [income], "payments": [payments_in_words(*way) for way in ways]}
+        return chunk_of(cells, np.array(terms), amount, field, read_as)
+
+    def _terms(self, cells: Alike) -> AnnuityTerms:
+        age, survivor, spouse_age = (
+            cells.get("age"),
+            cells.get("survivor", 0),
+            cells.get("spouse_age"),
+        )
+        table, early = tables_of(cells, self._mortalities)
+        deferral = cells.get("deferral", 0)
+        if "start_age" in cells:
+            deferral = np.maximum(cells.get("start_age", 0) - age, 0)
+        married = (survivor > 0) & ~np.isnan(spouse_age)
+        spouse_table, spouse_early = table, early
+        if married.any():
+            stated = cells.get("spouse_sex")
+            sex = np.where(np.isnan(stated), 1 - cells.get("sex"), stated)
+            own, own_early = usual_tables(cells, self._mortalities, sex, married, "spouse_sex")
+            spouse_table = np.where(married, own, table)
+            spouse_early = np.where(married, own_early, early)
+        return AnnuityTerms(
+            group=cells.get("group", 0),
+            age=age,
+            table=table,
+            early_table=np.where(deferral > 0, early, table),
+            duration=np.floor(cells.get("duration")),
+            factor=cells.get("mortality_factor", 1),
+            mode=cells.get("mode", self._mode),
+            timing=cells.get("timing", self._timing),
+            deferral=deferral,
+            term=cells.get("term", np.inf),
+            guarantee=cells.get("guarantee", 0),
+            escalation=cells.get("escalation", 0),
+            survivor=survivor * married,
+            spouse_age=np.where(married, spouse_age, age),
+            spouse_table=spouse_table,
+            spouse_early_table=spouse_early,
+        )
+
+    def _check(self, cells: Alike, terms: AnnuityTerms) -> None:
+        batch, years = cells.batch, np.ceil(terms.term)
+        age_field = source_of(batch, "age", "birth_date")
+        check_rates(cells, self._mortalities, terms.annuitants(), years, age_field)
+        if "survivor" in cells or "spouse_age" in cells:
+            self._check_spouses(cells, terms)
+        if "start_age" in cells:
+            dated = np.isfinite(terms.term) | (terms.guarantee > 0)
+            cells.warn(
+                (cells.get("start_age") < terms.age) & dated,
+                "some lives are past their start age, and their term or guarantee was counted "
+                "from now, not from then. Give the years that are left, and no start age.",
+            )
+        if "mode" in cells and not self._settings.mode:
+            cells.warn(
+                np.isnan(cells.get("mode")),
+                "a blank mode was read as annual. Fill it in, or say what it means with --mode.",
+            )
+        if "timing" in cells and not self._settings.timing:
+            cells.note(np.isnan(cells.get("timing")), "a blank timing was read as due.")
+
+    def _check_spouses(self, cells: Alike, terms: AnnuityTerms) -> None:
+        field = source_of(cells.batch, "spouse_age", "spouse_birth_date")
+        survivor, unknown = cells.get("survivor"), np.isnan(cells.get("spouse_age"))
+        cells.reject(
+            (survivor > 0) & unknown,
+            "survivor",
+            "a survivor's pension needs the spouse's age or birth date; give it, or write 0 here",
+        )
+        cells.warn(
+            np.isnan(survivor) & ~unknown,
+            "some spouses have no survivor fraction, so no pension was valued for them. Give one "
+            "in a survivor column: 50%, say, or 0.",
+        )
+        if (married := terms.survivor > 0).any():
+            years = np.ceil(terms.term)
+            check_rates(cells, self._mortalities, terms.spouses(), years, field, married)
+
+    def _annual_income(self, cells: Alike, field: str, mode: Floats) -> tuple[Floats, str]:
+        batch, asked = cells.batch, self._settings.income_per
+        header = quoted(batch.headers[field])
+        per = _INCOMES[field] or asked or "payment"
+        if asked and asked != per:
+            raise UsageError(
+                f"{batch.name}: the column {header} is {_READ_AS[per]}, but --income-per says "
+                f"{asked}. Leave that out, or give --column income={header} as well."
+            )
+        if per == "month" and "mode" not in cells and not self._settings.mode:
+            cells.findings.warn(
+                f"{batch.name}: {header} is a month's income, but with no mode it was valued as "
+                "paid once a year. Give --mode monthly, or --mode annual if that is meant."
+            )
+        income = batch.numbers[field].dense()
+        if per == "payment":
+            cells.note(np.isinf(mode), "a continuous income was read as a year's income.")
+            annual = income * np.where(np.isinf(mode), 1, mode).take(cells.cell)
+        else:
+            annual = income * (12 if per == "month" else 1)
+        return annual, f"{header} is {_READ_AS[per]}"

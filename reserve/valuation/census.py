@@ -1,0 +1,100 @@
+"""Reading a book's files into a portfolio."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+
+from reserve.engine.arrays import Floats, Ints
+from reserve.engine.contracts.contract import GROUP
+from reserve.engine.portfolio import Cells, Portfolio, Rows, Tally
+from reserve.engine.risk import Advance
+from reserve.errors import InputError
+from reserve.findings import Findings
+from reserve.inputs.options import Source
+from reserve.inputs.reader import read_batches
+from reserve.valuation.books.book import Book
+from reserve.valuation.progress import Progress
+from reserve.valuation.settings import Settings
+from reserve.valuation.shelf import Shelf
+
+FEW_ROWS = 40
+_SIMULATED_ONE_BY_ONE = 65_536
+
+
+class Listed(NamedTuple):
+    """Rows that have been kept, to be valued one by one."""
+
+    terms: Floats
+    cell: Ints
+    amount: Floats
+    lives: Floats
+    labels: list[str]
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Listed":
+        labels = rows.labels(np.arange(len(rows.amount)))
+        return cls(rows.terms, rows.cell, rows.amount, rows.counts(), labels)
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    portfolio: Portfolio
+    row_count: int
+    lives: float
+    groups: list[str]
+    read_as: dict[str, list[str]]
+    listed: Shelf[Listed]  # every row, if they were asked for or are few
+
+
+def take_census(
+    book: Book,
+    sources: Sequence[Source],
+    settings: Settings,
+    findings: Findings,
+    progress: Progress,
+    list_rows: bool = False,
+) -> Census:
+    simulating = settings.method == "monte-carlo" or settings.compare
+    tally = Tally(max(book.keep, _SIMULATED_ONE_BY_ONE * simulating), Shelf[Cells]())
+    listed = Shelf[Listed]()
+    groups: dict[str, int] = {}
+    read_as: dict[str, list[str]] = {}
+    row_count, lives = 0, 0.0
+    for chunk in read_batches(
+        sources,
+        book.schema,
+        settings.reading,
+        findings,
+        book.prepare,
+        group_by=settings.by,
+        progress=_in_bytes(progress("Reading")),
+    ):
+        rows = chunk.rows
+        numbers = np.array([groups.setdefault(label, len(groups)) for label in chunk.groups])
+        rows.terms[GROUP] = numbers[rows.terms[GROUP].astype(np.intp)]
+        tally.add(rows)
+        row_count += len(rows.amount)
+        lives += len(rows.amount) if rows.lives is None else float(rows.lives.sum())
+        if list_rows or row_count <= FEW_ROWS:
+            listed.append(Listed.of(rows))
+        findings.absorb(chunk.findings)
+        for topic, ways in chunk.read_as.items():
+            read_as[topic] = list(dict.fromkeys([*read_as.get(topic, []), *ways]))
+    if not lives:
+        raise InputError("There are no lives to value: every count is 0.")
+    return Census(tally.finish(), row_count, lives, list(groups), read_as, listed)
+
+
+def _in_bytes(advance: Advance) -> Callable[[int, int | None], None]:
+    reached = 0.0
+
+    def report(done: int, total: int | None) -> None:
+        nonlocal reached
+        share = done / total if total else nan
+        advance(share - reached)
+        reached = share
+
+    return report

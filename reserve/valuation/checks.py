@@ -1,0 +1,62 @@
+"""The reasons to distrust an answer."""
+
+from collections.abc import Iterator, Sequence
+from math import inf, isfinite
+
+from reserve.engine.distribution import Distribution
+from reserve.engine.methods.cornish_fisher import CornishFisher
+from reserve.engine.methods.method import EXACT, Method
+from reserve.valuation.results import Reserve, Valuation
+
+# Both in standard deviations.
+APPROXIMATION_TOLERANCE = 0.05
+EXACT_TOLERANCE = 0.001
+
+_REMEDY = "Use --method exact."
+
+
+def warnings_about(
+    result: Valuation, method: Method, chosen: Distribution, bounds: tuple[float, float]
+) -> Iterator[str]:
+    reserves, name = result.reserves, method.title.partition(",")[0]
+    # With an infinite variance, the highest reserve is the only scale that there is.
+    scale = result.sd if isfinite(result.sd) else abs(reserves[-1].exact)
+    slack = 1e-9 * max(abs(reserve.required) for reserve in reserves)
+    if result.exact_error > EXACT_TOLERANCE * scale + slack:
+        yield (
+            f"The exact distribution is good only to about {result.exact_error:,.6g} here, which "
+            f"is short of the usual {EXACT_TOLERANCE} standard deviations."
+        )
+    if method.name == EXACT:
+        return
+    apart = [
+        r for r in reserves if abs(r.required - r.exact) > APPROXIMATION_TOLERANCE * scale + slack
+    ]
+    if apart:
+        worst = max(apart, key=lambda reserve: abs(reserve.required - reserve.exact))
+        gap = abs(worst.required - worst.exact) / result.sd if 0 < result.sd < inf else None
+        yield (
+            f"{name} differs from the exact reserve at {_levels(apart)}"
+            + (f", by up to {gap:.2f} standard deviations" if gap else "")
+            + f": {worst.required:,.2f} against {worst.exact:,.2f}. {_REMEDY}"
+        )
+    lowest, highest = reserves[0].confidence, reserves[-1].confidence
+    if isinstance(chosen, CornishFisher) and not chosen.rises(lowest, highest):
+        yield f"The {name} series is not increasing: it can fall as confidence rises. {_REMEDY}"
+    least, most = bounds
+    if above := [reserve for reserve in reserves if reserve.required > most + slack]:
+        yield (
+            f"The {name} reserve at {_levels(above)} exceeds the most that could ever be paid, "
+            f"{most:,.2f}. {_REMEDY}"
+        )
+    if below := [reserve for reserve in reserves if reserve.required < least - slack]:
+        yield (
+            f"The {name} reserve at {_levels(below)} is below the least that could ever be paid, "
+            f"{least:,.2f}. {_REMEDY}"
+        )
+    if unbounded := [reserve for reserve in reserves if reserve.interval_high == inf]:
+        yield f"Too few simulations lie beyond {_levels(unbounded)}. Raise --simulations."
+
+
+def _levels(reserves: Sequence[Reserve]) -> str:
+    return ", ".join(f"{100 * reserve.confidence:.10g}%" for reserve in reserves)

@@ -1,0 +1,135 @@
+"""Carriere's paper: fitting the Gompertz law, and its continuous values."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reserve.engine.arrays import Floats
+from reserve.engine.gompertz.fit import fit_deaths, fit_rates
+from reserve.engine.gompertz.law import Gompertz
+from reserve.errors import InputError, UsageError
+from reserve.findings import Findings
+from reserve.inputs.schemas import CRUDE_RATES
+from reserve.tables.mortality import choose_tables
+from reserve.valuation.listings import Listing, check_ages, one_table, parse_ages
+from reserve.valuation.settings import Settings
+from reserve.valuation.small_files import read_whole
+
+_ADULT = (40, 100)  # the ages that Carriere fits
+_MOST_RATES = 10_000
+
+
+@dataclass(kw_only=True)
+class Fitted(Listing):
+    m: float
+    sigma: float
+    B: float
+    c: float
+    loss: float
+
+
+class _Observed(NamedTuple):
+    ages: Floats
+    q: Floats
+    deaths: Floats | None
+
+
+def gompertz_values(
+    m: float, sigma: float, ages_text: str, force: float, duration: float | None
+) -> Listing:
+    law, rows = Gompertz(m, sigma), []
+    for age in parse_ages(ages_text).tolist():
+        row = {
+            "age": int(age) if age.is_integer() else age,
+            "assurance": law.assurance(age, force),
+            "annuity": law.annuity(age, force),
+            "premium": law.premium(age, force),
+        }
+        if duration is not None:
+            row["reserve"] = law.reserve(age, duration, force)
+        row |= {
+            "expectation": law.expectation(age),
+            "variance": law.variance(age),
+            "pollard_expectation": law.pollard_expectation(age),
+            "gumbel_expectation": law.gumbel_expectation(age),
+            "gumbel_variance": law.gumbel_variance(),
+        }
+        rows.append(row)
+    basis = {"m": m, "sigma": sigma, "B": law.B, "c": law.c, "force": force, "duration": duration}
+    return Listing(basis=basis, findings=Findings(), rows=rows)
+
+
+def fit_gompertz(
+    file: str | None, ages_text: str | None, loss: str | None, settings: Settings
+) -> Fitted:
+    """As Carriere does, crude rates take his loss (3.2) by default, and a table his (3.4)."""
+    if bool(file) == bool(settings.table):
+        raise UsageError("Give a file of crude rates, or --table, but not both.")
+    findings = Findings()
+    wanted = parse_ages(ages_text) if ages_text else None
+    every = _crude(file, settings, findings) if file else _tabled(wanted, settings, findings)
+    on = (every.ages >= _ADULT[0]) & (every.ages <= _ADULT[1])
+    if wanted is not None:
+        on = np.isin(every.ages, wanted)
+    elif file and not on.all():
+        findings.note(f"Only ages {_ADULT[0]} to {_ADULT[1]} were fitted; --ages chooses others.")
+    # A table's closing rate is a convention, not an observation.
+    on &= every.q < (np.inf if file else 1)
+    ages, loss = every.ages[on], loss or ("rates" if file else "deaths")
+    if loss == "rates":
+        fit = fit_rates(ages, every.q[on], None if every.deaths is None else every.deaths[on])
+    else:
+        younger = every.ages < ages.min(initial=np.inf)
+        from_birth = len(ages) and np.array_equal(every.ages[younger], np.arange(ages[0]))
+        fit = fit_deaths(
+            ages, every.q[on], float(np.prod(1 - every.q[younger])) if from_birth else None
+        )
+    if not fit.used.all():
+        unused = ", ".join(f"{age:g}" for age in ages[~fit.used])
+        findings.note(f"Ages with no deaths have no weight in this loss: {unused}.")
+    rows: list[dict[str, Any]] = [
+        {"age": int(age) if age.is_integer() else age, "observed": observed, "fitted": fitted}
+        for age, observed, fitted in np.array([ages, fit.observed, fit.fitted]).T.tolist()
+    ]
+    law, basis = fit.law, {"rates": file or " ".join(settings.table), "loss": loss}
+    return Fitted(
+        basis=basis,
+        findings=findings,
+        rows=rows,
+        m=law.m,
+        sigma=law.sigma,
+        B=law.B,
+        c=law.c,
+        loss=fit.loss,
+    )
+
+
+def _tabled(wanted: Floats | None, settings: Settings, findings: Findings) -> _Observed:
+    pair = choose_tables(settings.table, settings.reading_others, findings)
+    table = one_table([pair.male, pair.female])
+    if wanted is not None:
+        check_ages(wanted, table)
+    life = table.life
+    if life.select is not None:
+        findings.note(f"{table.name} is a select table; its ultimate rates were used.")
+    return _Observed(life.first_age + np.arange(float(len(life.rates))), life.rates, None)
+
+
+def _crude(path: str, settings: Settings, findings: Findings) -> _Observed:
+    file = read_whole([path], CRUDE_RATES, settings.reading, findings, _MOST_RATES)
+    ages, q, deaths, exposure = map(file.get, ("age", "q", "deaths", "exposure"))
+    q = np.where(np.isnan(q), deaths / exposure, q)
+    deaths = np.where(np.isnan(deaths), q * exposure, deaths)
+    weighted = "deaths" in file or "exposure" in file
+    values, repeats = np.unique(ages, return_counts=True)
+    for faulty, problem in (
+        (ages[np.isnan(q)], "has no rate. Give q, or deaths and exposure"),
+        (ages[q > 1], "has more deaths than exposure. Give the initial exposed to risk"),
+        (ages[np.isnan(deaths) & weighted], "has no deaths. Give them at every age"),
+        (values[repeats > 1], "is repeated. Give one row for each age"),
+    ):
+        if len(faulty):
+            raise InputError(f"{file.name}: age {faulty[0]:g} {problem}.")
+    order = np.argsort(ages)
+    return _Observed(ages[order], q[order], deaths[order] if weighted else None)

@@ -1,0 +1,58 @@
+"""Files that are used whole: scenarios, claims, moments and crude rates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserve.engine.arrays import Floats, Ints
+from reserve.errors import InputError
+from reserve.findings import Findings
+from reserve.inputs.batch import Batch
+from reserve.inputs.fields import Schema
+from reserve.inputs.options import ReadOptions, Source
+from reserve.inputs.reader import read_batches
+
+
+@dataclass(frozen=True, eq=False)
+class WholeFile:
+    batches: list[Batch]
+
+    @property
+    def name(self) -> str:
+        return self.batches[0].name
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.batches[0].numbers
+
+    def get(self, field: str, default: float = np.nan) -> Floats:
+        """A column, with the default where it is blank or absent."""
+        if field not in self:
+            return np.full(sum(batch.size for batch in self.batches), default)
+        values = np.concatenate([batch.numbers[field].dense() for batch in self.batches])
+        return np.where(np.isnan(values), default, values)
+
+    def groups(self) -> tuple[list[str], Ints]:
+        """The groups' names, and each row's place among them."""
+        places: dict[str, int] = {}
+        rows = [
+            np.array([places.setdefault(name, len(places)) for name in text.values])[text.codes]
+            for text in (batch.texts["group"] for batch in self.batches)
+        ]
+        return list(places), np.concatenate(rows)
+
+
+def read_whole(
+    sources: Sequence[Source],
+    schema: Schema,
+    options: ReadOptions,
+    findings: Findings,
+    most_rows: int,
+    group_by: str | None = None,
+) -> WholeFile:
+    batches: list[Batch] = []
+    for batch in read_batches(sources, schema, options, findings, lambda b: b, group_by=group_by):
+        batches.append(batch)
+        if sum(each.size for each in batches) > most_rows:
+            raise InputError(f"{batch.name}: the limit is {most_rows:,} rows of {schema.role}.")
+    return WholeFile(batches)

@@ -1,0 +1,104 @@
+"""Write the example files whose lives, policies and claims are invented, from a fixed seed."""
+
+import csv
+import datetime
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+VALUATION_DATE = datetime.date(2026, 1, 1)
+Row = dict[str, object]
+
+random = np.random.default_rng(1967)
+
+
+def born(age: float) -> datetime.date:
+    return VALUATION_DATE - datetime.timedelta(days=int(age * 365.25))
+
+
+def modern_plan() -> Iterator[Row]:
+    for number in range(1, 401):
+        status = random.choice(["retired", "deferred", "disabled"], p=[0.72, 0.24, 0.04])
+        deferred, sex = status == "deferred", random.choice(["M", "F"])
+        age = random.uniform(42, 64) if deferred else 58 + 38 * random.beta(1.7, 2.8)
+        married = random.random() < 0.55
+        spouse_age = max(age + random.normal(-2.5 if sex == "M" else 2.5, 3), age - 7)
+        section = random.choice(["Works", "Staff", "Executive"], p=[0.55, 0.42, 0.03])
+        usual = {"Works": 750, "Staff": 1300, "Executive": 5200}[section]
+        yield {
+            "id": f"P{number:04}",
+            "section": section,
+            "birth_date": born(age),
+            "sex": sex,
+            "income": f"{usual * random.lognormal(0, 0.5):.2f}",
+            "mode": "monthly",
+            "start_age": 65 if deferred else "",
+            "guarantee": 5 if deferred else max(0, int(70 - age)) if age > 65 else 0,
+            "escalation": "0%" if section == "Works" else "2%",
+            "spouse_birth_date": born(spouse_age) if married else "",
+            "survivor": random.choice(["50%", "75%", "100%"], p=[0.7, 0.1, 0.2]) if married else "",
+            "table": "pri2012-disabled" if status == "disabled" else "",
+        }
+
+
+def policies(count: int, whole_life: bool) -> Iterator[Row]:
+    for number in range(1, count + 1):
+        entry_age = int(np.clip(random.normal(42, 11), 22, 70))
+        row: Row = {"id": f"A{number:04}", "entry_age": entry_age}
+        row["duration"] = int(min(random.gamma(2.6, 4.2), 34, 90 - entry_age))
+        row["sum_assured"] = 5000 * int(1 + random.lognormal(2.2, 0.7))
+        if not whole_life:
+            kind = random.choice(["whole life", "term", "endowment"])
+            term = int(random.choice([10, 20, 25]))
+            row |= {"term": "", "endowment": ""}
+            if kind != "whole life":
+                endowment = "yes" if kind == "endowment" else "no"
+                row |= {
+                    "duration": int(random.integers(term)),
+                    "term": term,
+                    "endowment": endowment,
+                }
+        yield row
+
+
+def staff() -> Iterator[Row]:
+    for number in range(1, 501):
+        yield {
+            "id": f"E{number:04}",
+            "age": int(random.triangular(20, 42, 66)),
+            "sex": random.choice(["M", "F"]),
+            "sum_assured": 10_000 * int(random.lognormal(2.8, 0.45)),
+        }
+
+
+def claims() -> Iterator[Row]:
+    for number in range(1, 201):
+        year, amount = int(random.integers(2022, 2026)), round(random.lognormal(9.5, 1.1), -1)
+        yield {"id": f"C{number:03}", "year": year, "amount": int(amount)}
+
+
+def crude_rates() -> Iterator[Row]:
+    """Deaths drawn from the Gompertz law with m = 86 and sigma = 10."""
+    for age in range(40, 101):
+        exposure = int(60_000 * np.exp(-(((age - 55) / 20) ** 2)))
+        q = -np.expm1(-np.exp((age - 86) / 10) * np.expm1(1 / 10))
+        yield {"age": age, "exposure": exposure, "deaths": random.binomial(exposure, q)}
+
+
+def write(name: str, rows: Iterable[Row]) -> None:
+    table = list(rows)
+    with (EXAMPLES / name).open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(table)
+
+
+if __name__ == "__main__":
+    write("modern_plan.csv", modern_plan())
+    write("policies.csv", policies(300, whole_life=False))
+    write("whole_life.csv", policies(500, whole_life=True))
+    write("staff.csv", staff())
+    write("claims.csv", claims())
+    write("crude_rates.csv", crude_rates())
