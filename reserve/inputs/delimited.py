@@ -40,7 +40,8 @@ class TextPiece:
             return [row for row in self.rows() if row.line in lines]
         texts = self.data.split(b"\n")
         chosen = ((line, texts[line - self.first_line].decode()) for line in sorted(lines))
-        return [row for line, text in chosen for row in self._split([text], line)]
+        filled = ((line, text) for line, text in chosen if text.strip(f" \r{self.delimiter}"))
+        return [row for line, text in filled for row in self._split([text], line)]
 
     def starting_at(self, line: int) -> "TextPiece":
         skipped = line - self.first_line
@@ -111,14 +112,24 @@ def text_pieces(
         data = b"".join([rest, memoryview(block)[:cut]])  # the only copy, as a rule
         end, plain = _last_row_end(data, delimiter)
         rest = data[end:] + block[cut:]
-        if end:
-            count = int(np.count_nonzero(np.frombuffer(data, np.uint8, end) == _LF))
-            yield TextPiece(name, data[:end], line, count, delimiter, plain)
-            line += count
+        filled = _without_blank_end(data[:end], delimiter)
+        count = int(np.count_nonzero(np.frombuffer(filled, np.uint8) == _LF))
+        if filled:
+            yield TextPiece(name, filled, line, count, delimiter, plain)
+        line += count + data.count(b"\n", len(filled), end)
         if len(rest) > limits.ROW_BYTES:
             raise _overlong(name, line)
     if rest:
         yield TextPiece(name, rest, line, rest.count(b"\n") + 1, delimiter)
+
+
+def _without_blank_end(data: bytes, delimiter: str) -> bytes:
+    """Drop a long closing run of blank rows: a spreadsheet may save a million of them."""
+    blank = b" \r\n" + delimiter.encode()
+    if data[-1024:].strip(blank):
+        return data
+    size = len(data.rstrip(blank))
+    return data[: size and data.index(b"\n", size) + 1]
 
 
 def _last_row_end(data: bytes, delimiter: str) -> tuple[int, bool]:

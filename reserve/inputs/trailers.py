@@ -28,7 +28,7 @@ _AVERAGE_LABEL = r"^\s*(averages?|avg):?\s*$"
 _AVERAGE_WORD = re.compile(r"(?i)\b(average|avg|mean)")
 _NOTE_WORD = re.compile(
     r"(?i)(notes?|sources?|generated|exported|extracted|printed|prepared|created|confidential|"
-    r"end of|eof|copyright|report|page \d)\b|[^\d:]+:(\s|$)"
+    r"end of|eof|copyright|report|page \d)\b|[^\d:]{3,}:(\s|$)"
 )
 _NOTE_SIGN = re.compile(r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]")
 _DATE_LIKE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
@@ -73,8 +73,9 @@ def trailer_kind(row: Row, layout: Layout, after_gap: bool) -> str | None:
     if layout.amount in valued and not personal and len(filled) == len(valued):
         return "sum"
     if _NOTE_WORD.match(label):
-        return None if len(valued) > 1 else "footnote"
-    if valued or (len(filled) > 1 and len(filled) >= layout.frame.named and not after_gap):
+        return "footnote" if len(valued) <= (":" in label) else None
+    fills_the_row = len(filled) > 1 and len(filled) >= layout.frame.named
+    if valued or (fills_the_row and not after_gap and " " not in row.cells[filled[-1]]):
         return None
     return "footnote" if _reads_as_prose(label, filled[0], layout, after_gap) else None
 

@@ -59,6 +59,7 @@ def test_an_unlabelled_total_of_claims(save):
         *("3", "PA-0003", "Smith", "3,6", "3,65,M", "3,,,", ",,,99", "3,abc,X,xyz", "#3,65,M,"),
         *("3,65,M,1,200", "3,65,M,1,200,", "Total Oil,65,M,", "Mary Ann de Vere,65,F,", "#REF!"),
         '3,65,M,"100',
+        "Report Jones,6",
     ],
 )
 @pytest.mark.parametrize("after", ["", "\n", "\n4,65,M,1\n"])
