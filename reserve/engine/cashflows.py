@@ -59,7 +59,7 @@ def _flows(cells: AnnuityTerms, sums: Floats, basis: Basis) -> Floats:
     years = int(_years(cells, basis).max())
     schedule = Schedule.of(cells.mode[0], cells.timing[0], years)
     guaranteed_span, span = cells.spans()
-    guaranteed = schedule.amounts(0 * span, guaranteed_span, cells.escalation)
+    guaranteed = schedule.amounts(np.zeros_like(span), guaranteed_span, cells.escalation)
     contingent = schedule.amounts(guaranteed_span, span, cells.escalation)
     amounts, times = guaranteed + contingent, cells.deferral[:, None] + schedule.dates
     year = np.floor(times + 1e-9).astype(np.intp)
@@ -88,7 +88,7 @@ def _flows(cells: AnnuityTerms, sums: Floats, basis: Basis) -> Floats:
     dates = np.arange(float(horizon))
     end = (cells.deferral + cells.term)[:, None]
     in_force = dates <= end if cells.timing[0] else dates < end
-    alive = basis.survival(cells.annuitants(), 0 * span, dates) * in_force
+    alive = basis.survival(cells.annuitants(), np.zeros_like(span), dates) * in_force
     return np.array([sums[0] @ alive, *by_year])
 
 

@@ -31,6 +31,11 @@ def value_assurances(
     premiums, claims, income = net_premium_totals(block.census.portfolio, block.basis, mid_year)
     result.net_premiums, result.net_liability = premiums, claims - income
     result.value_of_sums_assured, result.value_of_net_premiums = claims, income
+    if block.shared.present:
+        result.findings.note(
+            "The net-premium valuation is on the basis alone. The mean and the reserves allow for "
+            "shared risk too, with the same premiums."
+        )
     return result
 
 

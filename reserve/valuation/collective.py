@@ -45,7 +45,7 @@ def value_collective(
     result.claim_cumulants = risk.claim_cumulants.tolist()
     if inf in result.cumulants:
         first = result.cumulants.index(inf) + 1
-        findings.note(f"Cumulant {first} and those above it are infinite, and no method uses them.")
+        findings.note(f"Cumulant {first} and those above it are infinite.")
     return result
 
 

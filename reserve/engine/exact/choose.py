@@ -104,9 +104,10 @@ def _blurred(members: Members, longevity: Longevity, low: float, high: float, sd
     step = period / points
     # The sinc turns a density at each point into the probability of the step around it.
     chances = _masses(harmonics, values * np.sinc(harmonics / points), points)
-    # An atom is smeared over four blurs; a smooth stretch moves only with its curvature.
+    # An atom is smeared over four blurs; a smooth stretch moves only with its curvature, though
+    # steps of under a blur could hide in it unseen.
     sharpest = 2 * np.pi / period * harmonics[np.abs(values) > 1e-7].max(initial=1)
-    moved = min(4 * blur, (blur**2 + step**2) * sharpest)
+    moved = float(np.clip((blur**2 + step**2) * sharpest, blur / 2, 4 * blur))
     edges = origin + step * (np.arange(points) + 0.5)
     return Gridded(edges, _rising(np.cumsum(chances)), moved, doubt, members.bounds)
 

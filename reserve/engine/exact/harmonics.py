@@ -8,29 +8,42 @@ import numpy as np
 from reserve.engine.arrays import Complexes, Floats, Ints
 from reserve.engine.outcomes import Outcomes
 
-_FEW_HARMONICS = 96
+_FEW_HARMONICS = 64
 _FEW_ATOMS = 1024
+_CHEAP_PRODUCT = 2e7  # atoms times harmonics that cost about as much as one FFT
+_LATTICE = 1 << 18
 
 
 def characteristic(
-    outcomes: Outcomes, centres: Floats, widths: Floats, periods: Floats, harmonics: Ints
+    outcomes: Outcomes,
+    centres: Floats,
+    widths: Floats,
+    periods: Floats,
+    harmonics: Ints,
+    blend: Floats,
 ) -> Iterator[Complexes]:
-    """For each cell, [force, harmonic]: E exp(2 pi i k (cost - centre) / period).
+    """For each cell, [level, harmonic]: E exp(2 pi i k (cost - centre) / period).
 
-    `widths` are the ranges of the cells' costs.
+    `widths` are the ranges of the cells' costs, and `blend` takes forces of mortality to levels.
     """
+    # Blending is linear, so it can come first or last: whichever leaves fewer rows to transform.
+    first, last = (blend, None) if len(blend) <= blend.shape[1] else (np.eye(blend.shape[1]), blend)
     if len(harmonics) <= _FEW_HARMONICS:
-        pieces = np.array_split(2 * np.pi / periods[:, None] * harmonics, 6, axis=1)
-        values = [outcomes.characteristic(piece, centres) for piece in pieces]
-        yield from np.concatenate(values, axis=-1).swapaxes(0, 1)
+        pieces = np.array_split(2 * np.pi / periods[:, None] * harmonics, 4, axis=1)
+        at_forces = [outcomes.characteristic(piece, centres) for piece in pieces]
+        yield from (blend @ each for each in np.concatenate(at_forces, axis=-1).swapaxes(0, 1))
         return
+    cheap = outcomes.size <= _FEW_ATOMS / 4 or (
+        outcomes.size <= _FEW_ATOMS * 4 and outcomes.size * harmonics[-1] <= _CHEAP_PRODUCT
+    )
     for cell, (centre, width, period) in enumerate(zip(centres, widths, periods, strict=True)):
-        atoms = (((costs - centre) / period, chances) for costs, chances in outcomes.atoms(cell))
-        if outcomes.size <= _FEW_ATOMS:
+        atoms = (((costs - centre) / period, first @ p) for costs, p in outcomes.atoms(cell))
+        if cheap:
             turns, chances = (np.hstack(part) for part in zip(*atoms, strict=True))
-            yield _by_products(turns, chances, harmonics)
+            values = _by_products(turns, chances, harmonics)
         else:
-            yield _by_lattice(atoms, width / period, harmonics)
+            values = _by_lattice(atoms, width / period, harmonics)
+        yield values if last is None else last @ values
 
 
 def _by_products(turns: Floats, chances: Floats, harmonics: Ints) -> Complexes:
@@ -56,8 +69,7 @@ def _by_lattice(atoms: Iterator[tuple[Floats, Floats]], width: float, harmonics:
 
     The lattice is fine against both the life's own range and the highest frequency.
     """
-    points = 1 << int(32 * harmonics[-1]).bit_length()
-    points = min(points, max(1 << 20, 1 << int(2 * harmonics[-1]).bit_length()))
+    points = max(_LATTICE, 1 << int(2 * harmonics[-1]).bit_length())
     by_fft = width * points > _FEW_ATOMS
     step = 1 / points if by_fft else width / _FEW_ATOMS
     half = int(width / step) + 2

@@ -52,7 +52,7 @@ class Spectrum:
         weights = self._longevity.weights
         levels = np.arange(len(weights))
         if len(levels) > 1:
-            spread = np.rint(np.linspace(0.15, 0.85, 5) * levels[-1]).astype(np.intp)
+            spread = np.rint(np.linspace(0.25, 0.75, 3) * levels[-1]).astype(np.intp)
             harmonics = self._product(harmonics, spread)[0]
         total, doubt = np.zeros(highest + 1, complex), 0.0
         pieces = min(len(levels), 1 + len(levels) * len(harmonics) // _WORKSPACE)
@@ -122,10 +122,9 @@ class Spectrum:
         for chosen, outcomes in members.outcomes(first, last):
             periods = self._period / members.amount[chosen]
             widths = self._ranges[chosen] / members.amount[chosen]
-            each = characteristic(outcomes, self._centres[chosen], widths, periods, harmonics)
+            each = characteristic(outcomes, self._centres[chosen], widths, periods, harmonics, blend)
             for values, count in zip(each, members.count[chosen], strict=True):
-                at_levels = values if blend.size == 1 else blend @ values
-                product *= at_levels if count == 1 else _power(at_levels, count)
+                product *= values if count == 1 else _power(values, count)
 
 
 def _power(values: Complexes, count: float) -> Complexes:

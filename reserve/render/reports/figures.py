@@ -48,7 +48,7 @@ def percent(value: float) -> Number:
 
 def probability(value: float) -> str:
     """Never rounded to certainty."""
-    if 0 < value < 1e-5 or 0 < 1 - value < 1e-5:
+    if not 1e-5 <= value <= 1 - 1e-5:
         return "below 0.001%" if value < 0.5 else "above 99.999%"
     return str(Number(value, 3, "percent"))
 
