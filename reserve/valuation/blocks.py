@@ -49,8 +49,7 @@ class BlockValuation:
         listing = settings.every_row or per_life is not None
         self.census = take_census(self.book, sources, settings, self.findings, progress, listing)
         self.basis = self.assumptions.basis()
-        # A spouse is a second life that the level of mortality acts on.
-        self.shared = self.assumptions.shared_risk(2 * self.census.lives)
+        self.shared = self.assumptions.shared_risk(self.book.persons * self.census.lives)
 
     def described(self) -> dict[str, Any]:
         return self.assumptions.described() | self.book.described() | self.census.read_as

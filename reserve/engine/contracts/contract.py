@@ -1,8 +1,6 @@
 """What every kind of contract provides, and the one function that values them all."""
 
-import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +9,7 @@ from reserve.engine.arrays import Floats, Ints
 from reserve.engine.basis import Basis
 from reserve.engine.cumulants import CARRIED
 from reserve.engine.outcomes import Outcomes, Units
+from reserve.engine.threads import in_parallel
 
 # Terms are a matrix with a column for each cell. Every contract's rows begin with these two.
 GROUP, AGE = 0, 1
@@ -52,10 +51,6 @@ def summarise(
         units.low[cells], units.high[cells], units.step[cells] = part[1:]
         return len(cells)
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
-    try:
-        for done in pool.map(value, contract.batches(terms, basis)):
-            cells_done(done)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for done in in_parallel(value, contract.batches(terms, basis)):
+        cells_done(done)
     return units

@@ -18,7 +18,7 @@ _MOST_ENUMERATED = 300_000
 _MOST_LATTICE_POINTS = 1 << 19
 _MOST_FREQUENCIES = 1 << 20
 _FEWEST_POINTS = 1 << 15
-_CUT_OFF = 6.8  # exp(-6.8^2 / 2) = 1e-10: how many 1 / blur the frequencies must reach
+_CUT_OFF = 5.6  # over the blur: the frequencies beyond it hold under 1e-8 of probability
 _LOG_ODDS_OUTSIDE = 30.0  # of the window, on either side
 
 
@@ -27,7 +27,7 @@ def exact_distribution(members: Members, longevity: Longevity, sd: float) -> Dis
         return Discrete(np.array([members.bounds[0]]), np.ones(1))
     if enumerated := _enumerated(members, longevity):
         return enumerated
-    low, high = _window(members)
+    low, high = _window(members, sd)
     steps = np.append(members.units.step * members.amount, members.remainder.step)
     step = common_step(steps, (high - low) / _MOST_LATTICE_POINTS)
     fixed_part_varies = members.remainder.high > members.remainder.low + 1e-9 * sd
@@ -60,21 +60,28 @@ def _enumerated(members: Members, longevity: Longevity) -> Discrete | None:
     return Discrete.of(total, np.maximum(joint.sum(axis=0), 0))
 
 
-def _window(members: Members) -> tuple[float, float]:
-    """Limits that the cost all but never passes.
+def _window(members: Members, sd: float) -> tuple[float, float]:
+    """Limits that the cost all but never passes, by Chernoff's bound at the best of some rates t.
 
-    Bernstein's inequality bounds the narrower lives, and the wider are allowed their whole range;
-    the best place to divide them is found by trying each.
+    A life that can pass its mean by r at most has log E exp(t (cost - mean)) no more than t r,
+    nor than variance (e^(t r) - 1 - t r) / r^2 (Bennett).
     """
-    cumulants, remainder = members.cumulants()[..., :2], members.remainder
-    means = cumulants[..., 0].sum(axis=1) + remainder.cumulants[:, 0]
-    variances = np.append(cumulants[..., 1].max(axis=0), remainder.cumulants[:, 1].max())
-    narrower_variance = np.cumsum(variances[::-1])[::-1]
-    jump = np.maximum(np.append(members.ranges, 0), remainder.widest) * _LOG_ODDS_OUTSIDE / 3
-    bernstein = jump + np.sqrt(jump**2 + 2 * _LOG_ODDS_OUTSIDE * narrower_variance)
-    reach = (np.append(0, np.cumsum(members.ranges * members.count)) + bernstein).min()
-    low, high = members.bounds
-    return max(low, float(means.min() - reach)), min(high, float(means.max() + reach))
+    uncertain, units, rest = slice(members.uncertain), members.units, members.remainder
+    amount, count = members.amount[uncertain], members.count[uncertain]
+    means, variances = np.moveaxis(units.cumulants[:, uncertain, :2], -1, 0)
+    variances = np.append(variances.max(axis=0) * amount**2 * count, rest.cumulants[:, 1].max())
+    t = 2.0 ** np.arange(-6, 9)[:, None] / sd
+
+    def reach(unit_reach: Floats) -> float:
+        r = np.maximum(np.append(unit_reach * amount, rest.widest), 1e-6 * sd)
+        x = np.minimum(t * r, 200)
+        bounds = np.minimum(variances * (np.expm1(x) - x) / r**2, t * r * np.append(count, np.inf))
+        return float(((bounds.sum(axis=1, keepdims=True) + _LOG_ODDS_OUTSIDE) / t).min())
+
+    totals = units.cumulants[..., 0] @ (members.amount * members.count) + rest.cumulants[:, 0]
+    low = float(totals.min()) - reach(means.max(axis=0) - units.low[uncertain])
+    high = float(totals.max()) + reach(units.high[uncertain] - means.min(axis=0))
+    return max(low, members.bounds[0]), min(high, members.bounds[1])
 
 
 def _on_lattice(
@@ -105,9 +112,9 @@ def _blurred(members: Members, longevity: Longevity, low: float, high: float, sd
     # The sinc turns a density at each point into the probability of the step around it.
     chances = _masses(harmonics, values * np.sinc(harmonics / points), points)
     # An atom is smeared over four blurs; a smooth stretch moves only with its curvature, though
-    # steps of under a blur could hide in it unseen.
+    # steps finer than BLUR could hide in it unseen.
     sharpest = 2 * np.pi / period * harmonics[np.abs(values) > 1e-7].max(initial=1)
-    moved = float(np.clip((blur**2 + step**2) * sharpest, blur / 2, 4 * blur))
+    moved = float(np.clip((blur**2 + step**2) * sharpest, BLUR * sd / 2, 4 * blur))
     edges = origin + step * (np.arange(points) + 0.5)
     return Gridded(edges, _rising(np.cumsum(chances)), moved, doubt, members.bounds)
 

@@ -69,7 +69,7 @@ def _by_lattice(atoms: Iterator[tuple[Floats, Floats]], width: float, harmonics:
 
     The lattice is fine against both the life's own range and the highest frequency.
     """
-    points = max(_LATTICE, 1 << int(2 * harmonics[-1]).bit_length())
+    points = _lattice_points(harmonics)
     by_fft = width * points > _FEW_ATOMS
     step = 1 / points if by_fft else width / _FEW_ATOMS
     half = int(width / step) + 2
@@ -78,7 +78,34 @@ def _by_lattice(atoms: Iterator[tuple[Floats, Floats]], width: float, harmonics:
     if not by_fft:
         used = masses.any(axis=0)
         return _by_products(np.asarray(index[used] * step), masses[:, used], harmonics)
-    wrapped = [np.bincount(index % points, row, points) for row in masses]
+    return _transformed(masses, index, harmonics)
+
+
+def rare_claims(
+    usual: Floats, jumps: Floats, q: Floats, counts: Floats, harmonics: Ints
+) -> Complexes:
+    """[level, harmonic]: the product for lives who cost `usual`, or with small chance q, `jumps` more.
+
+    Costs are in periods. With odds r, log(1 + r w) = r w - (r w)^2 / 2 + ..., so one transform of
+    all the lives' terms gives the logarithm of the product (De Pril's idea).
+    """
+    points = _lattice_points(harmonics)
+    masses, odds = np.zeros((len(q), points + 2)), q / (1 - q)
+    term, j = odds * counts, 1
+    while np.abs(term).sum() > 1e-14:
+        masses += _shared(j * jumps % 1 * points, term / j, points + 2)
+        term, j = term * -odds, j + 1
+    logs = _transformed(masses, np.arange(points + 2), harmonics) + (np.log1p(-q) @ counts)[:, None]
+    return np.asarray(np.exp(logs + 2j * np.pi * (usual @ counts) * harmonics))
+
+
+def _lattice_points(harmonics: Ints) -> int:
+    return max(_LATTICE, 1 << int(2 * harmonics[-1]).bit_length())
+
+
+def _transformed(masses: Floats, index: Ints, harmonics: Ints) -> Complexes:
+    points = _lattice_points(harmonics)
+    wrapped = (np.bincount(index % points, row, points) for row in masses)
     return np.array([np.fft.rfft(row)[harmonics].conj() for row in wrapped])
 
 

@@ -12,13 +12,19 @@ import numpy as np
 
 from reserve.engine.arrays import Complexes, Floats, Ints
 from reserve.engine.cumulants import CARRIED, powers
-from reserve.engine.exact.harmonics import characteristic
+from reserve.engine.exact.harmonics import characteristic, rare_claims
 from reserve.engine.longevity import Longevity
 from reserve.engine.members import Members
+from reserve.engine.outcomes import OneLife
+from reserve.engine.threads import in_parallel
 
 _FACTORIALS = np.array([factorial(k) for k in range(1, CARRIED + 1)], dtype=float)
 _SERIES = 1j ** np.arange(1, CARRIED + 1) / _FACTORIALS
 _WORKSPACE = 1_500_000  # complex numbers at a time
+# Rare claims damp nothing until many are expected, so they are taken this many at a time. Each
+# is rounded to a fine lattice, and so no more are taken that way than leave the blur as it was.
+_CLAIMS_AT_ONCE, _MOST_CLAIMS = 14, 45
+_RARE = 0.25
 
 
 class Spectrum:
@@ -45,6 +51,8 @@ class Spectrum:
         # Entry i of each is for the members from i on.
         self._to_come = _suffix_sums(cumulants)
         self._last_terms = _suffix_sums(np.abs(cumulants[..., -2:]) / _FACTORIALS[-2:])
+        variances = longevity.mean_weights @ cumulants[:, : self._uncertain, 1]
+        self._claims = np.append(0, np.cumsum(variances / self._ranges[: self._uncertain] ** 2))
 
     def up_to(self, highest: int) -> tuple[Ints, Complexes, float]:
         """The harmonics k that matter, the values there, and the likely error in probability."""
@@ -54,12 +62,17 @@ class Spectrum:
         if len(levels) > 1:
             spread = np.rint(np.linspace(0.25, 0.75, 3) * levels[-1]).astype(np.intp)
             harmonics = self._product(harmonics, spread)[0]
-        total, doubt = np.zeros(highest + 1, complex), 0.0
-        pieces = min(len(levels), 1 + len(levels) * len(harmonics) // _WORKSPACE)
-        for some in np.array_split(levels, pieces):
+            levels = levels[weights > self._tolerance / 100 * weights.max()]
+
+        def weighted(some: Ints) -> tuple[Ints, Complexes, float]:
             alive, values, errors = self._product(harmonics, some)
-            total[alive] += weights[some] @ values
-            doubt += float(weights[some] @ errors @ (2 / (np.pi * alive)))
+            return alive, weights[some] @ values, weights[some] @ errors @ (2 / (np.pi * alive))
+
+        total, doubt = np.zeros(highest + 1, complex), 0.0
+        pieces = min(len(levels), 1 + 4 * len(levels) * len(harmonics) // _WORKSPACE)
+        for alive, values, error in in_parallel(weighted, np.array_split(levels, pieces)):
+            total[alive] += values
+            doubt += float(error)
         return harmonics, total[harmonics], doubt
 
     def _product(self, harmonics: Ints, levels: Ints) -> tuple[Ints, Complexes, Floats]:
@@ -78,10 +91,7 @@ class Spectrum:
             last_terms = np.abs(blend @ self._last_terms[:, done])
             if done >= self._uncertain or self._settled(size * importance, last_terms, u):
                 break
-            room = _WORKSPACE // (len(u) * max(blend.shape))
-            upto = min(done + max(1, min(room, max(16, done))), self._uncertain)
-            self._multiply(product, harmonics, done, upto, blend)
-            done = upto
+            done = self._multiply_more(product, harmonics, done, blend)
 
         cumulants = blend @ (self._to_come[:, done] + self._remainder)
         if not cumulants[:, 1].any():
@@ -115,16 +125,40 @@ class Spectrum:
         ceiling[:, : len(u)] = np.maximum(blend @ variance, 0) * (-2 / np.pi**2 * u**2)
         return ceiling
 
-    def _multiply(
-        self, product: Complexes, harmonics: Ints, first: int, last: int, blend: Floats
-    ) -> None:
+    def _multiply_more(self, product: Complexes, harmonics: Ints, done: int, blend: Floats) -> int:
+        """Multiply in the next members, and return how many are now in."""
+        room = _WORKSPACE // (len(harmonics) * max(blend.shape))
+        upto = min(done + max(1, min(room, max(16, done))), self._uncertain)
+        claims = min(self._claims[done] + _CLAIMS_AT_ONCE, _MOST_CLAIMS)
+        rare_upto = int(np.searchsorted(self._claims, claims)) - 1
         members = self._members
-        for chosen, outcomes in members.outcomes(first, last):
+        batches = list(members.outcomes(done, upto))
+        by_logarithms = len(harmonics) > 5000 and rare_upto > upto and batches[0][1].size == 2
+        if by_logarithms:
+            upto, batches = rare_upto, list(members.outcomes(done, rare_upto))
+        for chosen, outcomes in batches:
+            if by_logarithms and isinstance(outcomes, OneLife) and outcomes.size == 2:
+                chosen, outcomes = self._multiply_rare(product, harmonics, chosen, outcomes, blend)
             periods = self._period / members.amount[chosen]
             widths = self._ranges[chosen] / members.amount[chosen]
-            each = characteristic(outcomes, self._centres[chosen], widths, periods, harmonics, blend)
+            centres = self._centres[chosen]
+            each = characteristic(outcomes, centres, widths, periods, harmonics, blend)
             for values, count in zip(each, members.count[chosen], strict=True):
                 product *= values if count == 1 else _power(values, count)
+        return upto
+
+    def _multiply_rare(
+        self, product: Complexes, harmonics: Ints, chosen: Ints, lives: OneLife, blend: Floats
+    ) -> tuple[Ints, OneLife]:
+        """Multiply in those of some all-or-nothing lives whose claims are rare; return the rest."""
+        q = blend @ lives.probabilities[..., 0]
+        rare = q.max(axis=0) < _RARE
+        on, members = chosen[rare], self._members
+        claim, usual = (
+            (lives.values[rare].T - self._centres[on]) * members.amount[on] / self._period
+        )
+        product *= rare_claims(usual, claim - usual, q[:, rare], members.count[on], harmonics)
+        return chosen[~rare], OneLife(lives.values[~rare], lives.probabilities[:, ~rare])
 
 
 def _power(values: Complexes, count: float) -> Complexes:

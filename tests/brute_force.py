@@ -1,0 +1,132 @@
+"""Slow, plain calculations that share no code with the engine."""
+
+import math
+
+import numpy as np
+
+
+def survival(q, age, rule="udd", factor=1.0, sigma=None):
+    """The function t -> chance that a life of this age lives t years."""
+
+    def from_birthday(position):
+        alive, at = 1.0, math.floor(age)
+        whole = math.floor(position + 1e-9)
+        for year in range(whole + 1):
+            rate = q.get(at + year, 1.0)
+            rate = 1.0 if rate == 1 else min(rate * factor, 1)
+            t = 1 if year < whole else max(position - whole, 0)
+            if t < 1e-9:
+                continue
+            if rule == "constant-force":
+                alive *= (1 - rate) ** t
+            elif rule == "balducci":
+                alive *= (1 - rate) / (1 - (1 - t) * rate)
+            elif rule == "gompertz":
+                alive *= (1 - rate) ** ((1 - math.exp(t / sigma)) / (1 - math.exp(1 / sigma)))
+            else:
+                alive *= 1 - t * rate
+        return alive
+
+    return lambda t: from_birthday(age % 1 + t) / from_birthday(age % 1)
+
+
+def payments(row, years):
+    """Each payment of 1 a year as (date after the start, amount, whether it is guaranteed)."""
+    mode, arrears = row.get("mode", 1), row.get("timing") == "immediate"
+
+    def within(date, span):
+        return date <= span + 1e-9 if arrears else date < span - 1e-9
+
+    for j in range(years * mode):
+        date = (j + arrears) / mode
+        if within(date, row.get("term", math.inf)):
+            amount = (1 + row.get("escalation", 0)) ** (j // mode) / mode
+            yield date, amount, within(date, row.get("guarantee", 0))
+
+
+def outcomes(row, q, discount, rule, spouse_q=None, sigma=None):
+    """Values and probabilities of 1 a year, trying every pair of times of death."""
+    start, share = row.get("deferral", 0), row.get("survivor", 0)
+    years = max(q) + 2 - math.floor(min(row["age"], row.get("spouse_age", math.inf)))
+    certain, contingent = 0.0, {0.0: 0.0}
+    for date, amount, guaranteed in payments(row, max(years, math.ceil(row.get("guarantee", 0)))):
+        if guaranteed:
+            certain += amount * discount(start + date)
+            continue
+        before = math.floor(date)
+        parts = [(before, before + 1 - date), (before + 1, date - before)]
+        for when, part in parts if rule == "woolhouse" else [(date, 1)]:
+            contingent[when] = contingent.get(when, 0) + amount * part * discount(start + when)
+    dates = sorted(contingent)
+    worth = np.array([contingent[date] for date in dates])
+
+    def dates_lived(alive):
+        chances = np.array([1, *(alive(start + date) for date in dates), 0])
+        return chances[:-1] - chances[1:]
+
+    own = dates_lived(survival(q, row["age"], rule, row.get("mortality_factor", 1), sigma))
+    other = [1.0]
+    if share:
+        other = dates_lived(survival(spouse_q or q, row["spouse_age"], rule, sigma=sigma))
+    values, chances = [0.0], [own[0]]
+    for i in range(1, len(own)):
+        for j, chance in enumerate(other):
+            values.append(certain + worth[:i].sum() + share * worth[i:j].sum())
+            chances.append(own[i] * chance)
+    return np.array(values), np.array(chances)
+
+
+def cumulants(values, chances):
+    mean = chances @ values
+    m2, m3, m4, m5, m6 = (chances @ (values - mean) ** k for k in range(2, 7))
+    sixth = m6 - 15 * m4 * m2 - 10 * m3**2 + 30 * m2**3
+    return np.array([mean, m2, m3, m4 - 3 * m2**2, m5 - 10 * m3 * m2, sixth])
+
+
+def quantiles(values, chances, confidences):
+    order = np.argsort(values)
+    return values[order][np.searchsorted(np.cumsum(chances[order]), np.array(confidences) - 1e-12)]
+
+
+def annual_life(q, age, rate):
+    """An annuity-due of 1 a year."""
+    left = np.array([q[x] for x in range(age, max(q) + 1)])
+    chances = np.cumprod(np.append(1, 1 - left[:-1])) * left
+    return np.cumsum((1 + rate) ** -np.arange(len(left), dtype=float)), chances
+
+
+def enumerate_lives(lives):
+    total, joint = np.zeros(1), np.ones(1)
+    for values, chances in lives:
+        total, joint = np.add.outer(total, values).ravel(), np.outer(joint, chances).ravel()
+    return total, joint
+
+
+def convolve(lives, step):
+    """The sum of (values, chances, count) on a lattice, each value shared between two points.
+
+    Lives are added in pairs, and tails below 1e-14 are cut off as they arise.
+    """
+    from scipy.signal import fftconvolve
+
+    def add(first, second):
+        chances = fftconvolve(first[1], second[1])
+        low = np.searchsorted(np.cumsum(chances.clip(0)), 1e-14)
+        high = len(chances) - np.searchsorted(np.cumsum(chances[::-1].clip(0)), 1e-14)
+        return first[0] + second[0] + low, chances[low:high]
+
+    parts = []
+    for values, chances, count in lives:
+        below = np.floor(values / step + 1e-9).astype(int)
+        upper, first = chances * (values / step - below).clip(0), below.min()
+        size = below.max() - first + 2
+        masses = np.bincount(below - first, chances - upper, size)
+        one = first, masses + np.bincount(below - first + 1, upper, size)
+        while count:
+            parts += [one] * (count % 2)
+            count //= 2
+            one = add(one, one) if count else one
+    while len(parts) > 1:
+        parts = [*map(add, parts[::2], parts[1::2]), *parts[len(parts) // 2 * 2 :]]
+    first, masses = parts[0]
+    return (first + np.arange(len(masses))) * step, masses.clip(0) / masses.clip(0).sum()
