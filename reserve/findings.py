@@ -1,10 +1,10 @@
 """What a run has to tell its user besides the figures."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class InputRecord:
+class InputRecord(NamedTuple):
     """One file that was read, for the audit trail."""
 
     role: str

@@ -1,7 +1,7 @@
 """A basis gives survival for a life and discount for a time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +33,7 @@ class Lives(NamedTuple):
         return cls(table, table, now, age, duration, factor, now)
 
 
-@dataclass(frozen=True)
-class Shock:
+class Shock(NamedTuple):
     """A change to the basis that all lives share: a scenario or a stress."""
 
     mortality: float = 1.0  # on q
@@ -46,6 +45,9 @@ class Shock:
         return Shock(self.mortality * other.mortality, improvement, self.interest + other.interest)
 
 
+NO_SHOCK = Shock()
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
     """Everything assumed. `forces` are factors on the force of mortality, valued side by side."""
@@ -53,11 +55,11 @@ class Basis:
     mortalities: Mapping[float, Mortality]
     curve: Curve
     fractional: str = WOOLHOUSE
-    shock: Shock = field(default_factory=Shock)
+    shock: Shock = NO_SHOCK
     forces: tuple[float, ...] = (1.0,)
 
     def central(self) -> "Basis":
-        return replace(self, shock=Shock(), forces=(1.0,))
+        return replace(self, shock=NO_SHOCK, forces=(1.0,))
 
     def discount(self, times: Floats) -> Floats:
         return self.curve.shifted(self.shock.interest).discount(times)
@@ -94,7 +96,7 @@ class Basis:
     def _rates(self, table: Floats, lives: Lives, years: int) -> tuple[Floats, Floats]:
         q, growth = np.empty((len(table), years)), np.ones((len(table), 1))
         shock = self.shock.mortality * (1 - self.shock.improvement) ** np.arange(years)
-        for key in np.unique(table):
+        for key in set(table.tolist()):
             mortality, on = self.mortalities[key], table == key
             rates = mortality.rates(lives.age[on], lives.duration[on], lives.clock[on], years)
             loaded = np.minimum(rates * lives.factor[on, None] * shock, 1)

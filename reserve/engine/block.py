@@ -43,5 +43,5 @@ class Block:
     def exact(self, confidences: Sequence[float]) -> Distribution:
         return exact_distribution(self.members, self.longevity, float(self.cumulants[1]) ** 0.5)
 
-    def sample(self, generator: np.random.Generator, size: int, advance: Advance) -> Floats:
+    def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         return simulate(self.members, self.longevity, generator, size, advance)

@@ -1,7 +1,6 @@
 """What a method gives back: a distribution that can be asked for reserves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +35,9 @@ class Distribution(ABC):
         """An estimate of the quantile's numerical error, in money."""
         return 0.0
 
+    def cdf_at(self, funds: Floats) -> Floats:
+        return np.array([self.cdf(fund) for fund in funds])
+
 
 @dataclass(frozen=True, eq=False)
 class Discrete(Distribution):
@@ -56,9 +58,12 @@ class Discrete(Distribution):
         return float(self.values[np.searchsorted(self.cumulative, confidence - ROUNDING)])
 
     def cdf(self, fund: float) -> float:
+        return float(self.cdf_at(np.array([fund]))[0])
+
+    def cdf_at(self, funds: Floats) -> Floats:
         slack = ROUNDING * max(abs(self.values[0]), abs(self.values[-1]))
-        reached = np.searchsorted(self.values, fund + slack, side="right")
-        return float(self.cumulative[reached - 1]) if reached else 0.0
+        reached = np.searchsorted(self.values, funds + slack, side="right")
+        return np.where(reached > 0, self.cumulative[reached - 1], 0.0)
 
     def stop_loss(self, retention: float) -> float:
         excess = np.maximum(self.values - retention, 0)
@@ -92,10 +97,12 @@ class Gridded(Distribution):
         return high if found >= high - self.blur else found
 
     def cdf(self, fund: float) -> float:
+        return float(self.cdf_at(np.array([fund]))[0])
+
+    def cdf_at(self, funds: Floats) -> Floats:
         low, high = self.bounds
-        if not low <= fund < high:
-            return float(fund >= high)
-        return float(np.interp(max(fund, low + self.blur), self.points, self.cumulative))
+        inside = np.interp(np.maximum(funds, low + self.blur), self.points, self.cumulative)
+        return np.where(funds >= high, 1.0, inside * (funds >= low))
 
     def stop_loss(self, retention: float) -> float:
         points = np.append(retention, self.points[self.points > retention])
@@ -110,31 +117,3 @@ class Gridded(Distribution):
         above = int(np.clip(np.searchsorted(self.cumulative, level), 1, len(self.points) - 1))
         pair = slice(above - 1, above + 1)
         return float(np.interp(level, self.cumulative[pair], self.points[pair]))
-
-
-@dataclass(frozen=True, eq=False)
-class Mixed(Distribution):
-    """One of several distributions, chosen at random."""
-
-    weights: Floats
-    parts: Sequence[Distribution]
-
-    def quantile(self, confidence: float) -> float:
-        ends = [part.quantile(confidence) for part in self.parts]
-        low, high = min(ends), max(ends)
-        if self.cdf(low) >= confidence - ROUNDING:
-            return low
-        for _ in range(60):
-            middle = (low + high) / 2
-            enough = self.cdf(middle) >= confidence - ROUNDING
-            low, high = (low, middle) if enough else (middle, high)
-        return high
-
-    def cdf(self, fund: float) -> float:
-        return min(float(self.weights @ [part.cdf(fund) for part in self.parts]), 1.0)
-
-    def stop_loss(self, retention: float) -> float:
-        return float(self.weights @ [part.stop_loss(retention) for part in self.parts])
-
-    def error(self, confidence: float) -> float:
-        return max(part.error(confidence) for part in self.parts)

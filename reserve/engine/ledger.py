@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,8 +50,7 @@ class SharedRisk:
         return np.asarray(self.chances @ (a * (self.longevity.product_weights @ b)).sum(axis=1))
 
 
-@dataclass(frozen=True, eq=False)
-class Shares:
+class Shares(NamedTuple):
     """For each of some parts of a portfolio."""
 
     mean: Floats

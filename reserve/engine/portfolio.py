@@ -1,7 +1,6 @@
 """A portfolio reduced, as it streams past, to cells of alike contracts and its largest lives."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -57,7 +56,7 @@ class Largest(NamedTuple):
         return firsts._replace(lives=np.add.reduceat(joined.lives[order], starts))
 
     def take(self, chosen: Ints) -> "Largest":
-        columns: list[Any] = [column[..., chosen] for column in self]
+        columns: list[Any] = [column.take(chosen, axis=-1) for column in self]
         return Largest(*columns)
 
     def cells(self) -> Cells:
@@ -71,8 +70,7 @@ class Pages(Protocol):
     def __iter__(self) -> Iterator[Cells]: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Portfolio:
+class Portfolio(NamedTuple):
     """The lives in `rest` have amounts up to `rest_ceiling`, in multiples of `rest_step`."""
 
     largest: Largest
@@ -125,7 +123,8 @@ class Tally:
         """Spare the work of holding rows that this chunk alone shows to be too small."""
         amounts = rows.amount[large]
         top = np.partition(amounts, -2 * self._keep)[-2 * self._keep :]
-        different = np.unique(top)
+        top.sort()
+        different = top[np.diff(top, prepend=-1) > 0]
         if len(different) < self._keep:
             return large
         self._threshold = float(different[-self._keep])
@@ -170,9 +169,14 @@ def _distinct_lives(rows: Rows, chosen: Ints) -> Largest:
 def _sum_by_cell(rows: Rows, amount: Floats, left_out: Ints) -> Cells:
     """Every cell has a row. Sorting once costs less than scattering each power."""
     size = rows.terms.shape[1]
-    cell = rows.cell.astype(np.uint16) if size <= 1 << 16 else rows.cell
-    order = np.argsort(cell, kind="stable")
-    starts = np.searchsorted(cell.take(order), np.arange(size, dtype=cell.dtype))
+    cell, row_bits = rows.cell, len(amount).bit_length()
+    # With each row's number packed below its cell, a plain sort does the work of a slower argsort.
+    kind: Any = np.uint32 if size << row_bits < 1 << 32 else np.uint64
+    packed: Ints = cell.astype(kind) << row_bits
+    packed |= np.arange(len(amount), dtype=kind)
+    packed.sort()
+    starts = np.searchsorted(packed, np.arange(size, dtype=kind) << row_bits)
+    order = (packed & ((1 << row_bits) - 1)).astype(np.intp)
     amount = amount.take(order)
     sums = np.empty((CARRIED + 1, size))
     if rows.lives is None:
@@ -183,7 +187,8 @@ def _sum_by_cell(rows: Rows, amount: Floats, left_out: Ints) -> Cells:
         count[left_out] = 0
         sums[0] = np.bincount(cell, count, size)
         power = count.take(order) * amount
-    for k in range(1, CARRIED + 1):
-        np.add.reduceat(power, starts, out=sums[k])
+    sums[1] = np.add.reduceat(power, starts)
+    for k in range(2, CARRIED + 1):
         power *= amount
+        sums[k] = np.add.reduceat(power, starts)
     return Cells(rows.terms, sums)

@@ -1,12 +1,12 @@
 """Published rates of mortality and of its improvement, as plain arrays."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from reserve.engine.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False)
-class SelectRates:
+class SelectRates(NamedTuple):
     """rates[i, d] is q for a life selected at first_age + i, d whole years ago; NaN if absent."""
 
     first_age: int

@@ -9,10 +9,15 @@ import numpy as np
 
 from reserve.engine.arrays import Floats
 from reserve.engine.cumulants import of_mixture
-from reserve.engine.distribution import Distribution, Mixed
+from reserve.engine.distribution import Distribution
+from reserve.engine.mixed import Mixed, merged
 
 Advance = Callable[[float], None]
 """Told how much of a long job has just been done, as a share of the whole."""
+
+# Beyond this many scenarios their distributions are merged as they come, to keep memory flat.
+_MOST_KEPT_APART = 16
+_MERGED_STEP = 1e-4  # standard deviations
 
 
 class Risk(Protocol):
@@ -33,7 +38,7 @@ class Risk(Protocol):
     def exact(self, confidences: Sequence[float]) -> Distribution:
         """Its distribution, by inverting its characteristic function; good at least for these."""
 
-    def sample(self, generator: np.random.Generator, size: int, advance: Advance) -> Floats:
+    def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         """Independent simulations of it, in memory that grows with `size` alone."""
 
 
@@ -58,9 +63,13 @@ class Mixture:
         return max(part.draws for part in self.parts)
 
     def exact(self, confidences: Sequence[float]) -> Distribution:
-        return Mixed(self.weights, [part.exact(confidences) for part in self.parts])
+        parts = (part.exact(confidences) for part in self.parts)
+        if len(self.parts) <= _MOST_KEPT_APART or not self.cumulants[1]:
+            return Mixed(self.weights, list(parts))
+        step = _MERGED_STEP * float(self.cumulants[1]) ** 0.5
+        return merged(self.weights, parts, step, self.bounds, confidences)
 
-    def sample(self, generator: np.random.Generator, size: int, advance: Advance) -> Floats:
+    def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         def advance_in_part(share: float) -> None:
             advance(share / len(self.parts))
 

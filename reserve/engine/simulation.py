@@ -17,7 +17,7 @@ _WORKSPACE = 2_000_000
 def simulate(
     members: Members,
     longevity: Longevity,
-    generator: np.random.Generator,
+    generator: "np.random.Generator",
     size: int,
     advance: Advance,
 ) -> Floats:
@@ -40,7 +40,7 @@ def simulate(
 class _Dice:
     """A set of simulations, each with its own level of mortality."""
 
-    def __init__(self, generator: np.random.Generator, longevity: Longevity, size: int) -> None:
+    def __init__(self, generator: "np.random.Generator", longevity: Longevity, size: int) -> None:
         self._generator = generator
         at_level = generator.multinomial(size, longevity.weights)
         self._blend = longevity.blend[at_level > 0]

@@ -20,6 +20,8 @@ Strings: TypeAlias = Any
 
 Bytes: TypeAlias = NDArray[np.uint8]
 
+_SAMPLE = 2048
+
 
 def numbers(strings: Strings, dtype: DTypeLike) -> NDArray[Any]:
     """Convert bare numbers. Any other text raises ValueError."""
@@ -56,14 +58,30 @@ def take(strings: Strings, rows: Ints) -> Strings:
 
 def distinct(strings: Strings) -> tuple[Strings, Ints]:
     """Return the distinct strings, in order of appearance, and each row's place among them."""
+    if len(strings) > 4 * _SAMPLE and (found := _by_lookup(strings)):
+        return found
+    encoded = call_function("dictionary_encode", [strings])
+    return encoded.dictionary, _to_numpy(encoded.indices, np.int32)
+
+
+def _by_lookup(strings: Strings) -> tuple[Strings, Ints] | None:
+    """Texts all of one byte or all of two, like most sexes and ages, can index a table directly.
+
+    That is several times faster than hashing, so long as the first rows show every one of them.
+    """
     offsets, content = unpack(strings)
-    letters = len(content) == len(strings) and np.all(offsets[1:] > offsets[:-1])
-    # Single letters, as for sex, are encoded several times faster as bytes.
-    encoded = call_function("dictionary_encode", [_from_numpy(content) if letters else strings])
-    texts = encoded.dictionary
-    if letters:
-        texts = pack(np.arange(len(texts) + 1), _to_numpy(texts, np.uint8))
-    return texts, _to_numpy(encoded.indices, np.int32)
+    width = int(offsets[1])
+    if (
+        width not in (1, 2)
+        or len(content) != width * len(strings)
+        or np.diff(offsets).max() > width
+    ):
+        return None
+    texts = distinct(strings[:_SAMPLE])[0]
+    places = np.full(1 << 8 * width, -1, np.int32)
+    places[unpack(texts)[1].view(f"u{width}")] = np.arange(len(texts))
+    codes = places.take(content.view(f"u{width}"))
+    return (texts, codes) if codes.min() >= 0 else None
 
 
 def matches(strings: Strings, pattern: str) -> Bools:

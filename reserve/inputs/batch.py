@@ -1,13 +1,12 @@
 """The checked rows that the reader hands to its caller, one chunk at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from reserve.engine.arrays import Bools, Floats, Ints
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """Row i has `values[codes[i]]`, or `values[i]` when there are no codes.
 
     Every value is used by some row, but two codes may share a value, as "65" and "65.0" do.
@@ -20,16 +19,14 @@ class Column:
         return self.values if self.codes is None else self.values.take(self.codes)
 
 
-@dataclass(frozen=True)
-class TextColumn:
+class TextColumn(NamedTuple):
     """Row i has `values[codes[i]]`. The values are distinct."""
 
     values: list[str]
     codes: Ints
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     name: str
     size: int
     numbers: dict[str, Column]

@@ -48,14 +48,14 @@ def _transcoded(stream: Stream, given: str | None, findings: Findings) -> Iterat
     try:
         for block in stream.blocks():
             if decoder is None:
-                if block.isascii():  # the same in every candidate, so the choice can wait
+                if _is_ascii(block):  # the same in every candidate, so the choice can wait
                     yield block
                     continue
                 encoding = "utf-8" if _is_utf8(block) else "cp1252"
                 decoder = codecs.getincrementaldecoder(encoding)()
                 if encoding == "cp1252":
                     findings.note(f"{stream.name}: read as Windows-1252 (see --encoding).")
-            ready = encoding == "utf-8" and not decoder.getstate()[0] and block.isascii()
+            ready = encoding == "utf-8" and not decoder.getstate()[0] and _is_ascii(block)
             yield block if ready else decoder.decode(block).encode()
         if decoder:
             yield decoder.decode(b"", final=True).encode()
@@ -83,6 +83,11 @@ def _evident_encoding(start: bytes, given: str | None) -> str | None:
         if high_bytes.count(0) > 0.7 * len(high_bytes):
             return encoding
     return None
+
+
+def _is_ascii(block: bytes) -> bool:
+    """Unlike bytes.isascii, this lets the other threads run meanwhile."""
+    return bool(np.frombuffer(block, np.uint8).max() < 0x80)
 
 
 def _is_utf8(block: bytes) -> bool:

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -30,10 +31,16 @@ class TextPiece:
     plain: bool = False  # every line is one row, quoted as RFC 4180 has it
 
     def rows(self) -> Iterator[Row]:
-        text = self.data.decode()
         if self.delimiter in GAPS:
-            return aligned_rows(text.split("\n"), self.first_line, self.delimiter)
-        return self._split(io.StringIO(text, newline="\n").readlines(), self.first_line)
+            return aligned_rows(self.data.decode().split("\n"), self.first_line, self.delimiter)
+        return chain.from_iterable(self._in_parts())
+
+    def _in_parts(self) -> Iterator[Iterator[Row]]:
+        """Plain rows can be split some at a time, which spares a caller who wants only the top."""
+        file, line = io.BytesIO(self.data), self.first_line
+        while lines := file.readlines(1 << 14 if self.plain else -1):
+            yield self._split([each.decode() for each in lines], line)
+            line += len(lines)
 
     def rows_at(self, lines: set[int]) -> list[Row]:
         if not self.plain:
@@ -113,7 +120,7 @@ def text_pieces(
         end, plain = _last_row_end(data, delimiter)
         rest = data[end:] + block[cut:]
         filled = _without_blank_end(data[:end], delimiter)
-        count = int(np.count_nonzero(np.frombuffer(filled, np.uint8) == _LF))
+        count = _count_lines(filled)
         if filled:
             yield TextPiece(name, filled, line, count, delimiter, plain)
         line += count + data.count(b"\n", len(filled), end)
@@ -121,6 +128,12 @@ def text_pieces(
             raise _overlong(name, line)
     if rest:
         yield TextPiece(name, rest, line, rest.count(b"\n") + 1, delimiter)
+
+
+def _count_lines(data: bytes) -> int:
+    content, step = np.frombuffer(data, np.uint8), 1 << 18  # so that the marks stay in cache
+    parts = (content[start : start + step] for start in range(0, len(content), step))
+    return sum(int(np.count_nonzero(part == _LF)) for part in parts)
 
 
 def _without_blank_end(data: bytes, delimiter: str) -> bytes:

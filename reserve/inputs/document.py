@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from reserve.errors import InputError
 from reserve.findings import Findings
@@ -22,8 +22,7 @@ _UNREADABLE = {
 }
 
 
-@dataclass(frozen=True)
-class Document:
+class Document(NamedTuple):
     name: str
     pieces: Iterator[Piece]
     stream: Stream | None = None

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 
 class Kind(Enum):
@@ -35,8 +36,7 @@ class Field:
     usual: tuple[float, float] | None = None  # other sizes, except 0, draw a warning
 
 
-@dataclass(frozen=True)
-class Schema:
+class Schema(NamedTuple):
     """One kind of file."""
 
     role: str

@@ -1,8 +1,8 @@
 """Deciding which column has which meaning."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from reserve.errors import InputError, UsageError, suggestion
 from reserve.inputs.fields import Field, Kind, Schema
@@ -26,8 +26,7 @@ def _key(header: str) -> str:
     return normalise(header[:200].replace("%", "pct"))
 
 
-@dataclass(frozen=True)
-class Binding:
+class Binding(NamedTuple):
     """A column of the file, with its meaning."""
 
     field: Field

@@ -81,7 +81,7 @@ def find_layout(
         name, document.delimiter, titles, headers, sample, bindings, group, (*labels,), spare, frame
     )
     if layout.amount and document.delimiter == ",":
-        layout = replace(layout, frame=replace(frame, amount=layout.amount.at))
+        layout = replace(layout, frame=frame._replace(amount=layout.amount.at))
     return layout, chain([piece.starting_at(sample[0].line)] if sample else [], document.pieces)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from reserve.inputs.options import ReadOptions
 
@@ -29,8 +29,7 @@ def _grammar(point: str, group: str) -> re.Pattern[str]:
 _GRAMMARS = {"point": _grammar(r"\.", ","), "comma": _grammar(",", r"\.")}
 
 
-@dataclass(frozen=True)
-class Numeral:
+class Numeral(NamedTuple):
     """A number taken apart. Its value is the digits, with the exponent, over the divisor."""
 
     digits: str

@@ -34,8 +34,7 @@ class Cells:
         return Cells(columns, self.lines[rows], numeric=self.numeric)
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
     """What the header says about the rows below it."""
 
     named: int  # columns up to the last that has a header
@@ -75,8 +74,7 @@ def by_column(rows: Iterable[Row], frame: Frame) -> Cells:
     return Cells(columns, np.array([row.line for row in fitting], np.int64), misfits)
 
 
-@dataclass(frozen=True)
-class SheetPiece:
+class SheetPiece(NamedTuple):
     """Rows of a worksheet, where a cell's place is certain and so no row is a misfit."""
 
     content: list[Row]

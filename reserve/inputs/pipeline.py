@@ -26,7 +26,8 @@ class Pipeline(Generic[T]):
 
     def outcomes(self) -> Iterator[Outcome[T]]:
         """Yield each piece's outcome in the order of the file."""
-        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _IN_FLIGHT - 1))
+        # A spare thread keeps the cores busy while another waits for the interpreter.
+        pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _IN_FLIGHT - 1))
         try:
             while self._fill(pool):
                 piece, future = self._running.popleft()

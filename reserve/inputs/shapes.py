@@ -4,7 +4,7 @@ A million amounts or dates have only a few shapes ("$9,999.99", "99/99/9999"). T
 Python once for each shape, and says where the digits are; NumPy then gathers them for all rows.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from reserve.inputs import arrow
 ZERO, NINE = np.uint8(ord("0")), np.uint8(ord("9"))
 
 
-@dataclass(frozen=True)
-class Shapes:
+class Shapes(NamedTuple):
     offsets: Ints
     content: arrow.Bytes
     is_digit: Bools

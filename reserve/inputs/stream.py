@@ -15,7 +15,7 @@ from reserve.inputs.limits import MIB
 from reserve.inputs.options import Source
 from reserve.inputs.text import printable
 
-BLOCK_BYTES = 2 * MIB
+BLOCK_BYTES = 4 * MIB
 
 
 class _Meter:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +35,7 @@ _NOTE_SIGN = re.compile(r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]")
 _DATE_LIKE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
 
 
-@dataclass(frozen=True)
-class Trailer:
+class Trailer(NamedTuple):
     """A row that is no fault at the end of a file, but is one if data follows it."""
 
     row: Row

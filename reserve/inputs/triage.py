@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,7 @@ class Verdict:
     header_repeated: bool = False
 
 
-@dataclass(frozen=True)
-class Triage:
+class Triage(NamedTuple):
     layout: Layout
     cells: Cells
     readings: dict[str, Reading]

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ _SAMPLE = 2048
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     column: Column
     bad: Bools | None  # by row; None when all are good
     evidence: Evidence

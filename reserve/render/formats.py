@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeVar
 
 from reserve.render.report import Report, Screen, Section
@@ -40,4 +39,4 @@ def _with_findings(report: Report, result: Result, with_warnings: bool) -> Repor
     notes, warnings = result.findings.notes, result.findings.warnings
     before = [Section("Warnings", list(warnings))] if warnings and with_warnings else []
     after = [Section("Notes", list(notes), "Basis")] if notes else []
-    return replace(report, sections=[*before, *report.sections, *after, audit_section(result)])
+    return report._replace(sections=[*before, *report.sections, *after, audit_section(result)])

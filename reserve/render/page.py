@@ -31,7 +31,7 @@ def to_html(report: Report) -> str:
         finalize=lambda value: round(value, 3) if isinstance(value, float) else value,
     )
     environment.filters |= {"shown": shown, "drawing": _drawing, "kind": lambda b: type(b).__name__}
-    return environment.get_template("page.html").render(report=report) + "\n"
+    return environment.get_template("page.html").render(report=report).strip() + "\n"
 
 
 def _drawing(chart: Chart) -> _Drawing:

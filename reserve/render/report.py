@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from reserve.inputs.text import printable
 
 Sheet = Literal["Summary", "Worksheet", "Cash flows", "Basis"]
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """A figure with the way to show it, so that a spreadsheet can keep it as a number."""
 
     value: float
@@ -33,13 +32,11 @@ class Number:
 Cell = str | Number
 
 
-@dataclass(frozen=True)
-class Facts:
+class Facts(NamedTuple):
     pairs: list[tuple[str, Cell]]
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(NamedTuple):
     """The first `keys` columns name a row, and are repeated if the table has to be split."""
 
     headings: list[str]
@@ -66,8 +63,7 @@ class Chart:
     percent: bool = False
 
 
-@dataclass(frozen=True)
-class Ranking:
+class Ranking(NamedTuple):
     """Named shares, drawn as bars beside their names."""
 
     shares: list[tuple[str, float]]
@@ -76,24 +72,21 @@ class Ranking:
 Block = str | Facts | Table | Chart | Ranking
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     title: str
     blocks: list[Block]
     sheet: Sheet = "Summary"
     on_screen: bool = True
 
 
-@dataclass(frozen=True)
-class Report:
+class Report(NamedTuple):
     title: str
     sections: list[Section]
     records: list[dict[str, Any]]  # the rows of the CSV format
     finding: str = ""
 
 
-@dataclass(frozen=True)
-class Screen:
+class Screen(NamedTuple):
     """Where a table is going. In a file it must carry its own warnings."""
 
     width: int = 80

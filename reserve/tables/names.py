@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from reserve.errors import InputError, suggestion
 from reserve.tables.labels import squash
 from reserve.tables.model import Sex
 
 
-@dataclass(frozen=True)
-class Family:
+class Family(NamedTuple):
     """A male and a female table of the SOA's catalogue, or one for both, under one name."""
 
     name: str

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from reserve.errors import InputError, suggestion
 from reserve.tables.labels import SEX_NAMES, squash, words
@@ -12,8 +13,7 @@ from reserve.tables.model import Sex
 MOST_LISTED = 60
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     """One part, column or year that can be chosen."""
 
     label: str

@@ -102,7 +102,7 @@ def _reserves(
         )
         if isinstance(chosen, MonteCarlo):
             low, high = chosen.interval(confidence)
-            reserve = replace(reserve, interval_low=low, interval_high=high)
+            reserve = reserve._replace(interval_low=low, interval_high=high)
         reserves.append(reserve)
     return reserves
 

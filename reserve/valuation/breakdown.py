@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,8 +17,7 @@ _BAND = 5  # years of age
 _BLANK = "(blank)"
 
 
-@dataclass(frozen=True, eq=False)
-class PerLife:
+class PerLife(NamedTuple):
     """Some of the input's rows, with a column of figures for each heading."""
 
     labels: list[str]

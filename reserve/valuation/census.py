@@ -1,7 +1,6 @@
 """Reading a book's files into a portfolio."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from math import nan
 from typing import NamedTuple
 
@@ -39,8 +38,7 @@ class Listed(NamedTuple):
         return cls(rows.terms, rows.cell, rows.amount, rows.counts(), labels)
 
 
-@dataclass(frozen=True, eq=False)
-class Census:
+class Census(NamedTuple):
     portfolio: Portfolio
     row_count: int
     lives: float

@@ -1,7 +1,6 @@
 """The distribution of a list of open claims after development."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -87,7 +86,7 @@ def _parts(
     for index, group in enumerate(groups_of(names, shares, whole, sizes)):
         strata = model.strata[part == index]
         alone = _ledger(model, 0 * strata, strata).risk.exact(confidences)
-        reserves = [replace(each, alone=alone.quantile(each.confidence)) for each in group.reserves]
-        groups.append(replace(group, reserves=reserves))
+        reserves = [each._replace(alone=alone.quantile(each.confidence)) for each in group.reserves]
+        groups.append(group._replace(reserves=reserves))
         advance(1 / len(names))
     return groups

@@ -18,6 +18,7 @@ from reserve.tables import catalogue
 from reserve.tables.improvement import choose_scales
 from reserve.tables.model import Improvement, Table
 from reserve.tables.mortality import choose_tables
+from reserve.tables.parts import Request
 from reserve.valuation.assumptions import Assumptions
 from reserve.valuation.results import Result
 from reserve.valuation.settings import Settings
@@ -114,7 +115,8 @@ def show_table(spec: str, ages_text: str | None, settings: Settings) -> Listing:
         tables = choose_tables([spec], options, findings)
         chosen = list(dict.fromkeys([tables.male, tables.female]))
     except InputError as refusal:
-        if not any(e.kind == "improvement" for e in catalogue.search(spec.partition("#")[0])[:1]):
+        # A faulty file of mortality rates must not be shown as if it were a good scale.
+        if Request.parse(spec).is_file:
             raise
         try:
             scales = choose_scales([spec], options, findings)

@@ -6,15 +6,14 @@ infinity mark a figure that does not exist, and become null.
 
 import datetime
 import math
-from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from reserve.findings import Findings, InputRecord
 from reserve.version import __version__
 
 
-@dataclass(frozen=True)
-class Audit:
+class Audit(NamedTuple):
     version: str
     inputs: list[InputRecord]
 
@@ -30,14 +29,12 @@ class Result:
         return Audit(__version__, self.findings.inputs)
 
     def to_dict(self) -> dict[str, Any]:
-        data: dict[str, Any] = plain(self)
-        del data["findings"]
+        data = {name: item for name, item in plain(self).items() if name != "findings"}
         told = {"notes": self.findings.notes, "warnings": self.findings.warnings}
         return {**data, **plain(told), "audit": plain(self.audit)}
 
 
-@dataclass(frozen=True)
-class Reserve:
+class Reserve(NamedTuple):
     confidence: float
     required: float
     contingency: float
@@ -47,8 +44,7 @@ class Reserve:
     interval_high: float | None = None
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(NamedTuple):
     """One method's reserves; none if it needs a cumulant that is infinite."""
 
     method: str
@@ -58,16 +54,14 @@ class Comparison:
     errors: list[float]  # required less exact
 
 
-@dataclass(frozen=True)
-class Allocation:
+class Allocation(NamedTuple):
     confidence: float
     required: float
     contingency: float
     alone: float | None = None  # the part's own exact quantile
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     group: str
     mean: float
     sd: float
@@ -81,8 +75,7 @@ class Group:
     development: float | None = None
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """A row's or an age band's part of each cumulant."""
 
     label: str | None
@@ -92,8 +85,7 @@ class Line:
     cumulants: list[float]
 
 
-@dataclass(frozen=True)
-class LargeLife:
+class LargeLife(NamedTuple):
     label: str
     age: float
     lives: float
@@ -101,22 +93,19 @@ class LargeLife:
     share: float  # of the variance, for these lives together
 
 
-@dataclass(frozen=True)
-class VarianceSplit:
+class VarianceSplit(NamedTuple):
     diversifiable: float
     shared: float
 
 
-@dataclass(frozen=True)
-class Stress:
+class Stress(NamedTuple):
     stress: str
     mean: float
     sd: float
     reserves: list[Reserve]
 
 
-@dataclass(frozen=True)
-class Year:
+class Year(NamedTuple):
     year: int
     survivors: float
     payments: float
@@ -124,8 +113,7 @@ class Year:
     present_value: float
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
     """The probability between each edge and the next."""
 
     edges: list[float]
@@ -133,8 +121,7 @@ class Shape:
     approximate: list[float] | None
 
 
-@dataclass(frozen=True)
-class Developed:
+class Developed(NamedTuple):
     """The developed total less the amounts reported."""
 
     mean: float
@@ -194,9 +181,9 @@ def plain(value: Any) -> Any:
     """Dictionaries, lists, text and finite numbers, and nothing else."""
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
-    if is_dataclass(value):
-        pairs = ((each.name, getattr(value, each.name)) for each in fields(value))
-        return {name: plain(item) for name, item in pairs if item is not None}
+    if isinstance(value, Result) or hasattr(value, "_asdict"):
+        record = vars(value) if isinstance(value, Result) else value._asdict()
+        return {name: plain(item) for name, item in record.items() if item is not None}
     if isinstance(value, dict):
         return {name: plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):

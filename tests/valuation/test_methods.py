@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy import integrate, stats
 
 from reserve.engine.methods.cornish_fisher import CornishFisher

@@ -19,6 +19,7 @@ _MOST_LATTICE_POINTS = 1 << 19
 _MOST_FREQUENCIES = 1 << 20
 _FEWEST_POINTS = 1 << 15
 _CUT_OFF = 5.6  # over the blur: the frequencies beyond it hold under 1e-8 of probability
+_DROPPED = 1e-10  # the probability likely lost with the frequencies that were too small to keep
 _LOG_ODDS_OUTSIDE = 30.0  # of the window, on either side
 
 
@@ -116,7 +117,7 @@ def _blurred(members: Members, longevity: Longevity, low: float, high: float, sd
     sharpest = 2 * np.pi / period * harmonics[np.abs(values) > 1e-7].max(initial=1)
     moved = float(np.clip((blur**2 + step**2) * sharpest, BLUR * sd / 2, 4 * blur))
     edges = origin + step * (np.arange(points) + 0.5)
-    return Gridded(edges, _rising(np.cumsum(chances)), moved, doubt, members.bounds)
+    return Gridded(edges, _rising(np.cumsum(chances)), moved, doubt + _DROPPED, members.bounds)
 
 
 def _masses(harmonics: Ints, values: Complexes, points: int) -> Floats:

@@ -84,7 +84,7 @@ def _by_lattice(atoms: Iterator[tuple[Floats, Floats]], width: float, harmonics:
 def rare_claims(
     usual: Floats, jumps: Floats, q: Floats, counts: Floats, harmonics: Ints
 ) -> Complexes:
-    """[level, harmonic]: the product for lives who cost `usual`, or with small chance q, `jumps` more.
+    """[level, harmonic]: the product for lives who cost `usual`, and rarely (q) `jumps` more.
 
     Costs are in periods. With odds r, log(1 + r w) = r w - (r w)^2 / 2 + ..., so one transform of
     all the lives' terms gives the logarithm of the product (De Pril's idea).

@@ -66,13 +66,14 @@ class Spectrum:
 
         def weighted(some: Ints) -> tuple[Ints, Complexes, float]:
             alive, values, errors = self._product(harmonics, some)
-            return alive, weights[some] @ values, weights[some] @ errors @ (2 / (np.pi * alive))
+            error = weights[some] @ errors @ (2 / (np.pi * alive))
+            return alive, weights[some] @ values, float(error)
 
         total, doubt = np.zeros(highest + 1, complex), 0.0
         pieces = min(len(levels), 1 + 4 * len(levels) * len(harmonics) // _WORKSPACE)
         for alive, values, error in in_parallel(weighted, np.array_split(levels, pieces)):
             total[alive] += values
-            doubt += float(error)
+            doubt += error
         return harmonics, total[harmonics], doubt
 
     def _product(self, harmonics: Ints, levels: Ints) -> tuple[Ints, Complexes, Floats]:

@@ -1,16 +1,15 @@
 """How many digits each kind of figure deserves."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from math import floor, isfinite, log10
+from typing import NamedTuple
 
 from reserve.render.report import Number
 
 ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth", "Sixth")
 
 
-@dataclass(frozen=True)
-class Money:
+class Money(NamedTuple):
     """One number of decimals for a whole report, so that its figures line up."""
 
     decimals: int

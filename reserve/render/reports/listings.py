@@ -13,7 +13,7 @@ from reserve.valuation.listings import Listing
 def describe_cash_flows(result: Projected, drawn: bool) -> Report:
     sections = [basis_section(result), cash_flow_section(result.rows, drawn)]
     return Report(
-        "Cash flows of a block of annuities", sections, [vars(row) for row in result.rows]
+        "Cash flows of a block of annuities", sections, [row._asdict() for row in result.rows]
     )
 
 

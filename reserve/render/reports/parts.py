@@ -71,7 +71,11 @@ def developed_parts_section(
 
 
 def development_section(result: Valuation, developed: Developed, money: Money) -> Section:
-    row: list[Cell] = [money(developed.mean), money(developed.sd), *map(money, developed.quantiles)]
+    row: list[Cell] = [
+        money(developed.mean),
+        money(developed.sd),
+        *(money(each) for each in developed.quantiles),
+    ]
     correlation = Number(developed.rank_correlation, 3)
     return Section(
         "Development: the developed total less the amounts reported",

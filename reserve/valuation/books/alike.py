@@ -1,6 +1,7 @@
 """A batch's rows gathered into cells, so that each set of terms is worked out only once."""
 
 from collections.abc import Mapping, Sequence
+from math import prod
 
 import numpy as np
 
@@ -55,10 +56,11 @@ class Alike:
 
 def _cells(columns: Sequence[Column], size: int) -> tuple[Ints, Ints]:
     """Each row's cell, and one row of each cell."""
-    key: Ints = np.zeros(size, np.intp)
+    coded = list(map(_coded, columns))
+    # Narrow keys are several times quicker to combine.
+    key: Ints = np.zeros(size, np.int32 if prod(kinds for _, kinds in coded) < 1 << 31 else np.intp)
     keys = 1
-    for column in columns:
-        codes, kinds = _coded(column)
+    for codes, kinds in coded:
         if keys * kinds >= 1 << 62:
             used, key = np.unique(key, return_inverse=True)
             keys = len(used)
@@ -69,8 +71,8 @@ def _cells(columns: Sequence[Column], size: int) -> tuple[Ints, Ints]:
     if keys > 8 * size:
         used, key = np.unique(key, return_inverse=True)
         keys = len(used)
-    example = np.full(keys, -1)
-    example[key] = np.arange(size)
+    key, example = key.astype(np.intp, copy=False), np.full(keys, -1, np.int32)
+    example[key] = np.arange(size, dtype=np.int32)
     occurs = example >= 0
     return (key if occurs.all() else (np.cumsum(occurs) - 1).take(key)), example[occurs]
 

@@ -149,7 +149,8 @@ class Annuities:
         income = batch.numbers[field].dense()
         if per == "payment":
             cells.note(np.isinf(mode), "a continuous income was read as a year's income.")
-            annual = income * np.where(np.isinf(mode), 1, mode).take(cells.cell)
+            annual = np.where(np.isinf(mode), 1, mode).take(cells.cell)
+            annual *= income
         else:
             annual = income * (12 if per == "month" else 1)
         return annual, f"{header} is {_READ_AS[per]}"

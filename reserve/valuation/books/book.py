@@ -1,8 +1,7 @@
 """What every kind of policy file provides."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,8 +18,7 @@ _AMOUNTS = (1e-9, 1e18)
 _MOST_LIVES = 1e12
 
 
-@dataclass(frozen=True, eq=False)
-class Chunk:
+class Chunk(NamedTuple):
     """Rows ready to be added up, and what was learnt in making them."""
 
     rows: Rows

@@ -21,7 +21,7 @@ def tables_of(cells: Alike, mortalities: Mortalities) -> tuple[Floats, Floats]:
     table, early = np.empty((2, cells.size))
     sex, named = cells.get("sex"), cells.get("table", 0)
     specs = cells.batch.texts["table"].values if "table" in cells else [""]
-    for index in np.unique(named).astype(int):
+    for index in np.flatnonzero(np.bincount(named.astype(np.intp))):
         on = named == index
         if not specs[index]:
             table[on], early[on] = (keys[on] for keys in usual_tables(cells, mortalities, sex, on))

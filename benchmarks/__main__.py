@@ -1,0 +1,163 @@
+"""Measure `reserve` against its yardsticks, as whole processes, and print the ratios.
+
+Runs on Linux. The rivals are in benchmarks/requirements.txt.
+"""
+
+import argparse
+import compileall
+import csv
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.timing import Job, Measure, measure, side_by_side
+
+ROOT = Path(__file__).parent.parent
+RESERVE = str(Path(sys.executable).with_name("reserve"))
+PLAIN = ["--table", "gat51", "--rate", "0.04"]
+MODERN = [
+    "--table",
+    "pri2012",
+    "--improvement",
+    "mp2020",
+    "--valuation-date",
+    "2026-01-01",
+    "--rate",
+    "0.04",
+]
+# Quantiles at 99% and 99.5%, converged to the digits shown.
+COMPOUND_SUMS = {
+    "lognormal": ("poisson:mean=100", "lognormal:mu=7,sigma=1", (259_845, 270_831)),
+    "gamma": ("negbin:mean=50,variance=150", "gamma:shape=2,scale=1000", (169_748, 178_723)),
+}
+
+
+def maker(kind: str, rows: int) -> list[str]:
+    return [sys.executable, "-m", "benchmarks.portfolios", kind, str(rows)]
+
+
+def compute(path: str, *flags: str) -> Job:
+    return Job([RESERVE, "compute", path, *flags])
+
+
+def pandas(path: str) -> Job:
+    return Job([sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"])
+
+
+def report(
+    work: str, ours: Measure, theirs: Measure | None, most: float | None, memory: int | None = None
+) -> None:
+    ratio = ours.seconds / theirs.seconds if theirs else 0
+    targets = [f"{most:.3g} x"] if most else []
+    targets += [f"{memory} MiB"] if memory else []
+    missed = (most and ratio > most) or (memory and ours.mebibytes > memory)
+    against = f"{theirs.seconds:.2f} s | {ratio:.2f} x" if theirs else " | "
+    verdict = ", ".join(targets) + (": **missed**" if missed else "")
+    print(
+        f"| {work} | {ours.seconds:.2f} s | {ours.mebibytes:.0f} MiB | {against} | {verdict} |",
+        flush=True,
+    )
+
+
+class Benchmarks:
+    def __init__(self, folder: Path, rounds: int, rivals: str) -> None:
+        self._folder, self._rounds, self._rivals = folder, rounds, rivals
+
+    def reading(self) -> None:
+        example, million = str(ROOT / "examples" / "pension_plan.csv"), self._file("plain", 10**6)
+        jobs = compute(example, "--table", "gat51m", "--rate", "0.04"), pandas(example)
+        ours, theirs = side_by_side(jobs, self._rounds)
+        report("the ten-life example", ours, theirs, 1.0)
+        ours, theirs = side_by_side([compute(million, *PLAIN), pandas(million)], self._rounds)
+        report("1,000,000 lives", ours, theirs, 1.0)
+        large = self._file("plain", 10**7)
+        piped = Job(compute("-", *PLAIN).command, ["cat", large])
+        ours, fed, theirs = side_by_side(
+            [compute(large, *PLAIN), piped, pandas(large)], self._rounds
+        )
+        report("10,000,000 lives", ours, theirs, 1.25, 400)
+        report("10,000,000 lives, from a pipe", fed, theirs, 1.25, 400)
+
+    def contracts(self) -> None:
+        path = self._file("modern", 10**6)
+        jobs = compute(path, *MODERN), compute(path, *MODERN, "--longevity-sd", "0.1"), pandas(path)
+        ours, shared, theirs = side_by_side(jobs, self._rounds)
+        report("1,000,000 with birth dates, spouses, guarantees, projection", ours, theirs, 5)
+        report("the same with `--longevity-sd 0.1`", shared, theirs, 15)
+
+    def worst(self) -> None:
+        path = self._file("individual", 10**6)
+        ours, theirs = side_by_side(
+            [compute(path, *MODERN, "--age-basis", "exact"), pandas(path)], 1
+        )
+        report("the same with every row its own cell", ours, theirs, None, 1024)
+
+    def endless(self) -> None:
+        for rows in (10**7, 10**8):
+            job = Job(compute("-", *PLAIN).command, maker("plain", rows))
+            report(f"{rows:,} lives, piped as they are made", measure(job), None, None, 400)
+
+    def rivals(self) -> None:
+        million, block = self._file("plain", 10**6), self._file("plain", 10**4)
+        jobs = compute(million, *PLAIN), self._rival("mean_by_pyliferisk", million)
+        ours, theirs = side_by_side(jobs, self._rounds)
+        self._agree(ours, theirs, "pyliferisk")
+        report("1,000,000 lives, against pyliferisk's mean", ours, theirs, 1 / 2)
+        jobs = compute(block, *PLAIN, "--method", "exact"), self._rival("simulation", block)
+        ours, theirs = side_by_side(jobs, self._rounds)
+        report("exact on 10,000 lives, against 10,000 simulations", ours, theirs, 1 / 8)
+        for name in COMPOUND_SUMS:
+            self._compound(name)
+
+    def _compound(self, name: str) -> None:
+        frequency, severity, truth = COMPOUND_SUMS[name]
+        flags = ["--frequency", frequency, "--severity", severity, "--format", "csv"]
+        rivals = [self._rival(f"compound_by_{tool}", name) for tool in ("aggregate", "gemact")]
+        ours, *others = side_by_side([Job([RESERVE, "collective", *flags]), *rivals], self._rounds)
+
+        def error(quantiles: list[str]) -> str:
+            return (
+                f"{max(abs(float(x) - t) for x, t in zip(quantiles[-2:], truth, strict=True)):.1f}"
+            )
+
+        own = error([row["required"] for row in csv.DictReader(ours.output.splitlines())])
+        for tool, theirs in zip(("aggregate", "gemact"), others, strict=True):
+            errors = f"errors {own} and {error(theirs.output.split())}"
+            report(f"compound {name}, against {tool} ({errors})", ours, theirs, 1 / 3)
+
+    def _agree(self, ours: Measure, theirs: Measure, tool: str) -> None:
+        if f"{float(theirs.output):,.0f}" not in ours.output:
+            raise SystemExit(f"{tool} gives another mean: {theirs.output}")
+
+    def _rival(self, script: str, argument: str) -> Job:
+        return Job([self._rivals, "-m", f"benchmarks.rivals.{script}", argument])
+
+    def _file(self, kind: str, rows: int) -> str:
+        path = self._folder / f"{kind}-{rows}.csv"
+        if not path.exists():
+            with path.open("wb") as file:
+                subprocess.run(maker(kind, rows), stdout=file, check=True)
+        return str(path)
+
+
+def main() -> None:
+    usual = ["reading", "contracts", "worst", "rivals"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", default=usual, help=f"of {', '.join(usual)} and endless"
+    )
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rivals", default=sys.executable, help="a Python that has the rivals")
+    arguments = parser.parse_args()
+    # An installed package is compiled already, as the yardsticks are; a checkout may not be.
+    compileall.compile_dir(ROOT / "reserve", quiet=1)
+    print("| work | reserve | memory | yardstick | ratio | target |\n" + "| --- " * 6 + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        benchmarks = Benchmarks(Path(folder), arguments.rounds, arguments.rivals)
+        for part in arguments.parts:
+            getattr(benchmarks, part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+"""Timing whole processes side by side."""
+
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Job:
+    command: Sequence[str]
+    fed_by: Sequence[str] = ()  # a command whose output is piped in
+
+
+@dataclass(frozen=True)
+class Measure:
+    seconds: float
+    mebibytes: float
+    output: str
+
+
+def measure(job: Job) -> Measure:
+    start = time.perf_counter()
+    feeder = subprocess.Popen(job.fed_by, stdout=subprocess.PIPE) if job.fed_by else None
+    stdin = feeder.stdout if feeder else subprocess.DEVNULL
+    with subprocess.Popen(job.command, stdin=stdin, stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        raise SystemExit(f"Failed: {' '.join(job.command)}")
+    if feeder:
+        feeder.communicate()
+    return Measure(seconds, usage.ru_maxrss / 1024, output)
+
+
+def side_by_side(jobs: Sequence[Job], rounds: int) -> list[Measure]:
+    """Jobs take turns, so that a busy moment falls on all alike. Median time, greatest memory."""
+    turns = [[measure(job) for job in jobs] for _ in range(rounds)]
+    return [
+        Measure(
+            statistics.median(run.seconds for run in runs),
+            max(run.mebibytes for run in runs),
+            runs[0].output,
+        )
+        for runs in zip(*turns, strict=True)
+    ]

@@ -1,0 +1,181 @@
+"""Every format, and what each promises."""
+
+import csv
+import hashlib
+import io
+import json
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import openpyxl
+import pytest
+from pytest import approx
+
+import reserve
+from tests.support import EXAMPLES, GAT, PLAN, data, each, run
+
+COMMANDS = {
+    "compute": (f"compute {{}} {GAT} --stress --by age --assets 1e5 --plot", PLAN),
+    "compare": (f"compare {{}} {GAT} --simulations 5000", PLAN),
+    "assurance": ("assurance {} --table sult --rate 5%", EXAMPLES / "policies.csv"),
+    "group-life": ("group-life {} --table sult --by sex --retention 1e5", EXAMPLES / "staff.csv"),
+    "collective": ("collective --frequency poisson:mean=3 --severity {}", EXAMPLES / "claims.csv"),
+    "develop": ("develop {} --strata 2 --stay 0.5 --by year", EXAMPLES / "claims.csv"),
+}
+LISTINGS = [
+    (f"cumulants {GAT} --ages 60-62",),
+    (f"cashflows {{}} {GAT}", PLAN),
+    ("tables list",),
+    ("tables search gat51",),
+    ("tables show a1924 --ages 10-15",),
+    ("tables show g2",),
+    ("gompertz fit --table gat51f",),
+    ("gompertz values --m 87 --sigma 10 --rate 4%",),
+    ("assurance {} --table sult --rate 5% --moments", EXAMPLES / "whole_life.csv"),
+]
+NASTY = ["=1+1", "<b>x</b>", "[/red]", "a\x1b[31mb", "@SUM(A1)", ":smile:"]
+
+
+def workbook(command, *paths):
+    return openpyxl.load_workbook(io.BytesIO(run(f"{command} --format xlsx", *paths).stdout_bytes))
+
+
+def cells(book):
+    return [cell for sheet in book for row in sheet for cell in row if cell.value is not None]
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.text += text
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_format_shows_the_same_reserve(name):
+    command, path = COMMANDS[name]
+    result = data(command, path)
+    assert {"schema", "basis", "mean", "sd", "method", "warnings"} <= result.keys()
+    assert (len(result["cumulants"]), len(result["gammas"])) == (6, 4)
+    assert each(result, "confidence") == [0.9, 0.95, 0.99, 0.995]
+    top = each(result)[-1]
+    shown = f"{top:,.0f}" if top > 1e6 else f"{top:,.2f}"
+
+    text, html = run(command, path).stdout, run(f"{command} --format html", path).stdout
+    assert shown in text
+    assert max(map(len, text.splitlines())) <= 80
+    assert f"A fund of {shown}" in Page(html).text
+    assert "<svg" in html
+    rows = list(csv.DictReader(io.StringIO(run(f"{command} --format csv", path).stdout)))
+    assert [float(row["required"]) for row in rows[:4]] == each(result)
+    assert any(cell.value == approx(top, rel=1e-14) for cell in cells(workbook(command, path)))
+
+
+@pytest.mark.parametrize("listing", LISTINGS, ids=lambda listing: listing[0])
+def test_listings_come_in_every_format(listing):
+    command, *paths = listing
+    result = data(command, *paths)
+    rows = list(csv.DictReader(io.StringIO(run(f"{command} --format csv", *paths).stdout)))
+    assert len(rows) >= len(result.get("rows") or result["formulae"]) > 0
+    assert max(map(len, run(command, *paths).stdout.splitlines())) <= 80
+    assert "table" in [tag for tag, _ in Page(run(f"{command} --format html", *paths).stdout).tags]
+    assert len(cells(workbook(command, *paths))) > len(rows)
+
+
+def test_csv_has_one_row_for_each_confidence():
+    lines = run(
+        f"compute {{}} {GAT} --epsilon 0.01 --epsilon 10% --no-check --format csv", PLAN
+    ).stdout.splitlines()
+    assert lines[0] == "confidence,required,contingency,tail_value,exact,mean,sd"
+    assert [line.split(",")[::4] for line in lines[1:]] == [["0.9", ""], ["0.99", ""]]
+
+
+def test_the_worksheet_is_the_papers():
+    text = run(f"compute {{}} {GAT}", PLAN).stdout
+    assert "in units of 1,200" in text
+    assert re.search(r"65 +1 +10\.25 +20\.85 +-29\.39 +-323\.80 +3,150\.18", text)
+    assert re.search(r"99% +2\.3596 +129,225\.05 +38,717\.38", text)
+    assert "13,200.00 a year in all; 'income' is each payment" in text
+    assert "\x1b" not in text
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6, 1e14])
+def test_no_figure_is_cut_at_any_scale(write, scale):
+    rows = "".join(f"{'名前 long ' * 6}{i},{60 + i},{scale * 3**i},{10**i}\n" for i in range(5))
+    command = f"compute {{}} {GAT} --by id --stress --plot"
+    file = write("id,age,income,count\n" + rows)
+    text, result = run(command, file).stdout, data(command, file)
+    assert max(map(len, text.splitlines())) <= 80
+    assert "…" not in text
+    figures = [float(word.replace(",", "")) for word in re.findall(r"\d[\d,]*\.?\d*", text)]
+    for key in ("required", "exact", "tail_value"):
+        assert all(any(f == approx(x, rel=1e-5) for f in figures) for x in each(result, key))
+
+
+def test_the_plot_marks_each_reserve():
+    lines = run(f"compute {{}} {GAT} --plot", PLAN).stdout.splitlines()
+    assert any(line.split() == ["M", "1", "2", "3", "4"] for line in lines)
+    assert any("4=99.5%" in line for line in lines)
+
+
+def test_the_page_stands_alone_with_three_charts():
+    html = run(f"compute {{}} {GAT} --format html", PLAN).stdout
+    tags = Page(html).tags
+    assert sum(tag == "svg" and attributes.get("role") == "img" for tag, attributes in tags) == 3
+    assert not any(tag == "script" or "src" in attributes for tag, attributes in tags)
+    assert not re.search(r"url\(|@import|href=\"http", html)
+
+
+def test_the_workbook_has_four_sheets_of_formatted_numbers():
+    book = workbook(f"compute {{}} {GAT}", PLAN)
+    assert book.sheetnames == ["Summary", "Worksheet", "Cash flows", "Basis"]
+    mean = next(cell for cell in cells(book) if cell.value == approx(90507.67, abs=0.005))
+    assert mean.number_format == "#,##0.00"
+
+
+def test_the_audit_trail_names_every_input(write):
+    curve = write("year,rate\n1,0.03\n2,0.04\n", "curve.csv")
+    command = "compute {} --table gat51m --curve {}"
+    first = run(f"{command} --format json", PLAN, curve).stdout
+    assert first == run(f"{command} --format json", PLAN, curve).stdout
+    digests = {
+        hashlib.sha256(Path(path).read_bytes()).hexdigest(): rows
+        for path, rows in ((PLAN, 10), (curve, 3))
+    }
+    audit = json.loads(first)["audit"]
+    assert {each["sha256"] for each in audit["inputs"]} == digests.keys()
+    assert audit["inputs"][-1]["rows"] == 10
+    page = run(f"{command} --format html", PLAN, curve).stdout
+    book = " ".join(str(cell.value) for cell in cells(workbook(command, PLAN, curve)))
+    for text in (first, page, book):
+        assert all(
+            word in text for word in (*digests, reserve.__version__, "SOA table 809", "woolhouse")
+        )
+
+
+def test_text_stays_text(write, tmp_path):
+    file = write(
+        "id,team,age,income\n" + "".join(f"{t},{t},{60 + i},1\n" for i, t in enumerate(NASTY))
+    )
+    command, spelled = f"compute {{}} {GAT} --by team", [t.replace("\x1b", "\\x1b") for t in NASTY]
+    terminal, page = run(command, file).stdout, Page(run(f"{command} --format html", file).stdout)
+    for text in (terminal, page.text):
+        assert "\x1b" not in text
+        assert all(word in text for word in spelled)
+    assert "b" not in [tag for tag, _ in page.tags]
+    book = cells(workbook(command, file))
+    assert set(spelled) <= {cell.value for cell in book if cell.data_type == "s"}
+    assert not any(cell.data_type == "f" for cell in book)
+
+    summary = run(f"{command} --format csv --per-life {{}}", file, tmp_path / "each.csv").stdout
+    for text in (summary, (tmp_path / "each.csv").read_text()):
+        words = {word for row in csv.reader(io.StringIO(text)) for word in row}
+        assert {"'=1+1", "'@SUM(A1)", "a\\x1b[31mb"} <= words
+    assert {group["group"] for group in data(command, file)["groups"]} == set(NASTY)
