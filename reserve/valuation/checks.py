@@ -37,7 +37,7 @@ def warnings_about(
         gap = abs(worst.required - worst.exact) / result.sd if 0 < result.sd < inf else None
         yield (
             f"{name} differs from the exact reserve at {_levels(apart)}"
-            + (f", by up to {gap:.2f} standard deviations" if gap else "")
+            + (f", by up to {gap:.3f} standard deviations" if gap else "")
             + f": {worst.required:,.2f} against {worst.exact:,.2f}. {_REMEDY}"
         )
     lowest, highest = reserves[0].confidence, reserves[-1].confidence

@@ -24,6 +24,8 @@ def error_in_sd(rows, rate=0.04, step=None):
     for row in rows:
         values, chances = brute_force.annual_life(Q, row["age"], rate)
         lives.append((values * row["income"], chances, row.get("count", 1)))
+    if rate == 0 and len({row["income"] for row in rows}) == 1:
+        step = rows[0]["income"]  # the true lattice, which a finer one would only smear
     # Sharing between points adds up to step^2 / 4 of variance for each life.
     step = step or result["sd"] * min(4e-5, 0.005 / result["lives"] ** 0.5)
     truth = brute_force.quantiles(*brute_force.convolve(lives, step), LEVELS)
@@ -42,7 +44,7 @@ def random_portfolio(seed):
     return rows, random.choice([0, 0.001, 0.04, 0.04, 0.09, -0.01])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 50])
 def test_random_portfolios(seed):
     assert error_in_sd(*random_portfolio(seed))[0] < 0.001
 
@@ -164,3 +166,9 @@ def test_a_fraction_of_a_life_keeps_its_mean_and_variance():
     assert brute_force.cumulants(total, joint)[:2] == approx(result["cumulants"][:2])
     assert each(result) == approx(brute_force.quantiles(total, joint, LEVELS))
     assert "fractional" in result["notes"][0]
+
+
+if __name__ == "__main__":
+    # The longer sweep that docs/methods.md quotes.
+    errors = np.array([error_in_sd(*random_portfolio(seed)) for seed in range(500)])
+    print(f"worst {errors[:, 0].max():.5f} sd, median {np.median(errors[:, 0]):.5f} sd")

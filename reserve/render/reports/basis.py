@@ -47,7 +47,7 @@ def audit_section(result: Result) -> Section:
     for table in result.basis.get("tables", []):
         sources = [table, *([table["improvement"]] if "improvement" in table else [])]
         pairs += [(source["name"], source["source"]) for source in sources]
-    blocks: list[Block] = [Facts(pairs)]
+    blocks: list[Block] = [Facts(list(dict.fromkeys(pairs)))]
     if scenarios := result.basis.get("scenarios"):
         headings = ["Scenario", "Weight", "Mortality factor", "Improvement", "Interest shift"]
         rows: list[list[Cell]] = [
