@@ -20,6 +20,7 @@ from reserve.inputs.problems import Problems, cell_problem
 from reserve.inputs.repeats import Ids, collect_ids
 from reserve.inputs.trailers import Sums, says_total
 from reserve.inputs.triage import Triage, Verdict
+from reserve.inputs.unused import some_texts
 from reserve.inputs.values import Reading, read_column, read_texts, word_labels
 
 T = TypeVar("T")
@@ -34,6 +35,7 @@ class Outcome(Generic[T]):
     verdict: Verdict = field(default_factory=Verdict)
     sums: Sums = field(default_factory=Sums)
     ids: Ids | None = None
+    unused: dict[int, set[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ class Checker(Generic[T]):
         ids = cells.columns[layout.bindings["id"].at] if "id" in layout.bindings else None
         outcome.ids = None if ids is None else collect_ids(ids)
         outcome.sums = _sums(layout, numbers, size)
+        outcome.unused = {at: some_texts(cells.columns[at]) for at in layout.watched}
         batch = Batch(
             layout.name,
             size,

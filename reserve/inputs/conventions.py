@@ -10,7 +10,8 @@ from reserve.inputs.fields import Kind
 from reserve.inputs.layout import Layout
 from reserve.inputs.numbers import MARKS, parse_number
 from reserve.inputs.options import ReadOptions
-from reserve.inputs.text import listed, quoted
+from reserve.inputs.text import quoted
+from reserve.inputs.unused import mixed_currencies
 
 Known: TypeAlias = dict[str, dict[Topic, str]]
 """The conventions settled so far, by field."""
@@ -45,7 +46,7 @@ class Conventions:
         for binding in layout.measures:
             is_date = binding.field.kind is Kind.DATE
             topic = Topic.DATE_ORDER if is_date else Topic.DECIMAL
-            given = options.date_order if is_date else options.decimal
+            given = (options.date_order or binding.date_order) if is_date else options.decimal
             self.known[binding.field.name] = {topic: given} if given else {}
 
     def learn(self, evidence: dict[str, Evidence]) -> bool:
@@ -79,10 +80,11 @@ class Conventions:
         if topic is Topic.DECIMAL:
             self._settle(name, topic, self._assumed_mark(name, example))
         else:
-            self._findings.note(
-                f"{place} was read as fractions, so {quoted(example)} is "
-                f"{100 * self._value(name, example):g}%."
-            )
+            value = self._value(name, example)
+            # A yearly rise of 0.1% is about as likely as one of 10%.
+            doubtful = self._layout.bindings[name].field.high < 1 and value >= 0.1
+            tell = self._findings.warn if doubtful else self._findings.note
+            tell(f"{place} was read as fractions, so {quoted(example)} is {100 * value:g}%.")
             self._settle(name, topic, "fraction")
 
     def observe(self, evidence: dict[str, Evidence]) -> None:
@@ -108,10 +110,7 @@ class Conventions:
                     "some, swapping their day and month. Check them, and write all in one form."
                 )
             if len(seen.currencies) > 1:
-                self._findings.warn(
-                    f"{place} mixes the currencies {listed(sorted(seen.currencies))}, which were "
-                    "added as if they were one. Convert them first."
-                )
+                self._findings.warn(mixed_currencies(place, sorted(seen.currencies)))
 
     def _assumed_mark(self, name: str, example: str) -> str:
         kind = self._layout.bindings[name].field.kind

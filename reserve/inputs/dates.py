@@ -11,12 +11,13 @@ from reserve.inputs import arrow
 from reserve.inputs.evidence import Evidence, Topic, Trait
 from reserve.inputs.shapes import ZERO, Shapes, shapes_of
 
-_TIME = r"(?:[ T]+99?:99(?::99(?:\.9+)?)? ?(?:[AP]M|Z|[-+]99:?99)?)?"
+_TIME = r"(?:[ T:]+99?:99(?::99(?:\.9+)?)? ?(?:[AP]M|Z|[-+]99:?99)?)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _NAME = r"(?P<name>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>9999|99)"
 _FORMS = [
-    rf"(?ai)\s*{form}{_TIME}\s*"
+    rf"(?ai)\s*{_WEEKDAY}{form}{_TIME}\s*"
     for form in (
         r"(?P<year>9999)(?P<gap>[-/.])(?P<month>99?)(?P=gap)(?P<day>99?)",
         r"(?P<year>9999)(?P<month>99)(?P<day>99)(?:\.9)?",

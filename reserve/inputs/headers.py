@@ -23,7 +23,8 @@ _UNITS = {  # what a header may add to a name without changing its meaning
 
 
 def _key(header: str) -> str:
-    return normalise(header[:200].replace("%", "pct"))
+    spelt = re.sub(r"(?i)/ ?(?=(month|year|annum)\b)", "per", header[:200])  # as in $/month
+    return normalise(spelt.replace("%", "pct"))
 
 
 class Binding(NamedTuple):
@@ -37,6 +38,12 @@ class Binding(NamedTuple):
     @property
     def in_months(self) -> bool:
         return self.field.kind is Kind.YEARS and bool(re.search(_MONTHS, _key(self.header)))
+
+    @property
+    def date_order(self) -> str | None:
+        """The order that a header such as "DOB (dd/mm/yyyy)" states."""
+        stated = re.search("(ddmm|mmdd)yy", _key(self.header))
+        return {"ddmm": "dmy", "mmdd": "mdy"}[stated[1]] if stated else None
 
     @property
     def says_percent(self) -> bool:
@@ -160,10 +167,16 @@ class HeaderReader:
         if missing:
             first = missing[0][0]
             free = [text for at, text in enumerate(headers) if text and at not in places.values()]
+            # Named as income, a month's pension would be taken for each payment.
+            periods = (
+                " An income is one payment: for a year's or a month's, use annual_income or "
+                "monthly_income."
+            )
             raise InputError(
                 f"{name} has no column for {', nor for '.join(map(' or '.join, missing))}. "
                 f"Its headers are {listed([header for header in headers if header])}. "
                 f"Head the column '{first}', or name it with --column {first}=HEADER."
+                + periods * any("income" in group for group in missing)
                 + printable(suggestion(first, free), 100)
             )
 

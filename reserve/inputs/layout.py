@@ -13,6 +13,7 @@ from reserve.inputs.fields import Kind
 from reserve.inputs.headers import Binding, HeaderReader
 from reserve.inputs.numbers import is_number
 from reserve.inputs.pieces import Frame, Piece, Row
+from reserve.inputs.unused import may_matter
 
 _LEADING_COLUMNS = 3  # where the label of a Total row may stand
 
@@ -28,6 +29,7 @@ class Layout:
     group: int | None
     labels: tuple[int, ...]  # columns that might say "Total"
     spare: tuple[int, ...]  # columns past the header, where a value means that a row has slipped
+    watched: tuple[int, ...]  # unused columns that may matter
     frame: Frame
 
     @property
@@ -48,7 +50,9 @@ def header_fit(reader: HeaderReader, rows: list[Row]) -> int:
         return int(_is_bare_column(reader, rows))
     named = _named(rows[at].cells)
     matching = (cells for _, cells in rows[at + 1 :] if len(cells) >= named >= _named(cells))
-    return 2 + sum(any(map(is_number, cells)) for cells in matching)
+    count = sum(any(map(is_number, cells)) for cells in matching)
+    split_wrongly = rows[at + 1 :] and not count and re.search("[,;|\t]", "".join(rows[at].cells))
+    return 0 if split_wrongly else 2 + count
 
 
 def find_layout(
@@ -75,10 +79,24 @@ def find_layout(
     labels = [at for at in range(min(named, _LEADING_COLUMNS)) if at not in used]
     labels = [at for at in labels if not reader.ignores(headers[at])]
     labels += [b.at for b in bindings.values() if b.field.kind in (Kind.ID, Kind.TEXT)]
-    wanted = tuple(sorted({*used, *labels, *spare, *([] if group is None else [group])}))
+    used.update([] if group is None else [group])
+    # Grouping by a column shows that the user knows of it.
+    unused = (at for at in range(min(named, len(headers))) if at not in used)
+    watched = tuple(at for at in unused if may_matter(headers[at], reader, bindings))
+    wanted = tuple(sorted({*used, *labels, *spare, *watched}))
     frame = Frame(named, width, wanted)
     layout = Layout(
-        name, document.delimiter, titles, headers, sample, bindings, group, (*labels,), spare, frame
+        name,
+        document.delimiter,
+        titles,
+        headers,
+        sample,
+        bindings,
+        group,
+        (*labels,),
+        spare,
+        watched,
+        frame,
     )
     if layout.amount and document.delimiter == ",":
         layout = replace(layout, frame=frame._replace(amount=layout.amount.at))

@@ -10,6 +10,7 @@ BAD_ROWS_LISTED = 20
 
 SMALL_FILE_BYTES = 32 * MIB  # tables, scales and curves, once unpacked
 SMALL_FILE_CELLS = 2_000_000
+XTBML_BYTES = 8 * MIB  # the largest published table has 0.6 MB
 
 WORKBOOK_BYTES = 1024 * MIB  # unpacked
 WORKBOOK_PART_BYTES = 128 * MIB  # a part that is loaded whole, such as the shared strings

@@ -20,7 +20,7 @@ def _grammar(point: str, group: str) -> re.Pattern[str]:
     lakhs = rf"[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}}"
     return re.compile(
         rf"(?P<bracket>\()?(?P<sign>{_SIGN})?\s?(?:(?P<before>{_CURRENCY})\s*(?P<late>{_SIGN})?)?"
-        rf"(?P<digits>(?:{thousands}|{lakhs}|[0-9]+)(?:{point}[0-9]*)?|{point}[0-9]+)"
+        rf"(?P<digits>(?:{thousands}|{lakhs}|[0-9]+)(?:{point}(?:--?|[0-9]*))?|{point}[0-9]+)"
         rf"(?P<exponent>[eE][-+]?[0-9]+)?"
         rf"\s*(?:(?P<percent>%)|(?P<after>{_CURRENCY}))?(?(bracket)\))"
     )
@@ -64,6 +64,11 @@ def parse_number(text: str, decimal: str = "point") -> float:
 
 def is_number(text: str) -> bool:
     return any(numeral(text, decimal) for decimal in MARKS)
+
+
+def is_accounting_zero(text: str) -> bool:
+    """Whether a text is a currency sign and a dash, as Excel's accounting format shows 0."""
+    return bool(re.fullmatch(rf"(?:{_CURRENCY})\s*-|-\s*(?:{_CURRENCY})", text.strip()))
 
 
 def unmistakable(figure: str) -> str:

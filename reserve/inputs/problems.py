@@ -26,7 +26,7 @@ class Problems:
         self.listed += sorted(later.listed)[: limits.BAD_ROWS_LISTED - len(self.listed)]
 
     def error(self) -> InputError:
-        messages = [message for _, message in self.listed]
+        messages = [message for _, message in self.listed[: limits.BAD_ROWS_LISTED]]
         if self.count == 1:
             return InputError(messages[0])
         if rest := self.count - len(messages):

@@ -21,11 +21,12 @@ from reserve.inputs.layout import Layout, find_layout, header_fit
 from reserve.inputs.options import ReadOptions, Source
 from reserve.inputs.pipeline import Pipeline
 from reserve.inputs.problems import Problems
-from reserve.inputs.remarks import describe_layout
+from reserve.inputs.remarks import check_unit, describe_layout
 from reserve.inputs.repeats import RepeatFinder
 from reserve.inputs.spool import Spool
 from reserve.inputs.stream import total_size
 from reserve.inputs.trailers import Sums, Trailer, close_with
+from reserve.inputs.unused import Unused
 
 T = TypeVar("T")
 
@@ -81,10 +82,10 @@ class _Run(Generic[T]):
     def read(self, document: Document) -> Iterator[list[T]]:
         """Yield, for each piece, its result or nothing."""
         layout, pieces = find_layout(document, self.headers, self.group_by)
-        describe_layout(layout, self.headers, self.findings)
+        describe_layout(layout, self.findings)
         conventions = Conventions(layout, self.options, self.findings)
         checker = Checker(layout, self.options.valuation_date, self.prepare)
-        sums = Sums()
+        sums, unused = Sums(), Unused(layout.name, layout.headers, layout.bindings)
         trailers: list[Trailer] = []
         for outcome in Pipeline(pieces, checker, conventions).outcomes():
             verdict = outcome.verdict
@@ -94,6 +95,7 @@ class _Run(Generic[T]):
             trailers += verdict.trailers
             self.problems.extend(verdict.problems)
             sums.add(outcome.sums)
+            unused.add(outcome.unused)
             if verdict.header_repeated:
                 self.findings.note(f"{layout.name}: skipped the header where it was repeated.")
             if outcome.ids and not self.problems.count:
@@ -106,11 +108,13 @@ class _Run(Generic[T]):
         )
         if not sums.rows and not self.problems.count:
             raise InputError(f"{layout.name} has a header but no rows of data under it.")
-        if self.headers.schema.bare_field and sums.ends_with_total:  # nothing else marks it out
+        if sums.ends_with_total:  # with an average age and no known label, it passes for a life
             self.findings.warn(
                 f"{layout.name}: the last amount is the sum of all the others, and was counted. "
                 "If it is a total, delete it."
             )
+        check_unit(layout, [*layout.titles, *(t.row for t in trailers)], self.findings)
+        unused.report(self.findings)
         conventions.report()
         role = self.headers.schema.role
         self.records.append(InputRecord(role, layout.name, document.sha256, sums.rows))

@@ -1,23 +1,39 @@
 """Telling the user how a file's headers were understood, and what was passed over."""
 
 import re
-from difflib import get_close_matches
 
 from reserve.findings import Findings
 from reserve.inputs.fields import Kind
-from reserve.inputs.headers import HeaderReader
 from reserve.inputs.layout import Layout
 from reserve.inputs.numbers import is_number
+from reserve.inputs.pieces import Row
 from reserve.inputs.text import listed, normalise, quoted
-from reserve.inputs.vocabulary import MERE_LABELS
 
 _SCALED = re.compile(r"(?<![0-9])000|thousand|million|[$£€][km]\b|\([km]\)", re.IGNORECASE)
+# Prose has figures of its own, so a title or a footnote must say it more plainly than a header.
+_SAYS_SCALED = re.compile(
+    r"(?i)\bin (thousands|millions)|(?:[$£€(]|\bin|USD|EUR|GBP) ?['\u2019]?000s?\b|[$£€] ?[km]\b"
+)
 
 
-def describe_layout(layout: Layout, reader: HeaderReader, findings: Findings) -> None:
+def describe_layout(layout: Layout, findings: Findings) -> None:
     _describe_titles(layout, findings)
     _describe_meanings(layout, findings)
-    _describe_unused(layout, reader, findings)
+    _describe_unused(layout, findings)
+
+
+def check_unit(layout: Layout, remarks: list[Row], findings: Findings) -> None:
+    """Warn if a title or a footnote says that the amounts are scaled."""
+    for line, cells in remarks:
+        if layout.amount and _SAYS_SCALED.search(" ".join(cells)):
+            findings.warn(_not_scaled(f"{layout.name}: by row {line}, the amounts seem"))
+
+
+def _not_scaled(subject: str) -> str:
+    return (
+        f"{subject} to be in thousands or millions. "
+        "The figures were not scaled, so the results are in the same unit."
+    )
 
 
 def _describe_titles(layout: Layout, findings: Findings) -> None:
@@ -40,15 +56,12 @@ def _describe_meanings(layout: Layout, findings: Findings) -> None:
         if normalise(binding.header) != normalise(name):
             readings.append(f"{header} as {name}{' (from months)' * binding.in_months}")
         if binding.field.kind is Kind.MONEY and _SCALED.search(binding.header):
-            findings.warn(
-                f"{layout.name}: {header} seems to be in thousands or millions. "
-                "Its figures were not scaled, so the results are in the same unit."
-            )
+            findings.warn(_not_scaled(f"{layout.name}: {header} seems"))
     if readings:
         findings.note(f"{layout.name}: read {', '.join(readings)}.")
 
 
-def _describe_unused(layout: Layout, reader: HeaderReader, findings: Findings) -> None:
+def _describe_unused(layout: Layout, findings: Findings) -> None:
     used = {binding.at for binding in layout.bindings.values()}
     filled = {at for row in layout.sample for at, cell in enumerate(row.cells) if cell}
     unused = {
@@ -58,20 +71,3 @@ def _describe_unused(layout: Layout, reader: HeaderReader, findings: Findings) -
     }
     if idle := [header for at, header in unused.items() if at != layout.group]:
         findings.note(f"{layout.name}: columns not used: {listed(idle)}.")
-    if weighty := [header for header in unused.values() if _may_matter(header, layout, reader)]:
-        findings.warn(
-            f"{layout.name}: these columns were not valued, but look as if they could change the "
-            f"result: {listed(weighty)}. Give one a meaning with --column NAME=HEADER, or confirm "
-            "with --ignore-column HEADER."
-        )
-
-
-def _may_matter(header: str, layout: Layout, reader: HeaderReader) -> bool:
-    pattern, key = reader.schema.weighty, normalise(header)
-    if pattern is None or reader.ignores(header) or reader.meaning(header):
-        return False  # a known header goes unused only by the user's choice
-    if not pattern:
-        return True
-    absent = [normalise(f.name) for f in reader.schema.fields if f.name not in layout.bindings]
-    misspelt = get_close_matches(key, absent, cutoff=0.8)
-    return bool(re.search(pattern, key) or misspelt) and not re.search(MERE_LABELS, key)

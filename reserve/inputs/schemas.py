@@ -103,6 +103,7 @@ ANNUITANTS = Schema(
         replace(
             _years("guarantee", say.GUARANTEE),
             expected="years, from 0 to 59; for months, head the column guarantee_months",
+            words=say.NIL,
             high=59,  # 60 is far more likely to be months
         ),
         Field(
@@ -116,7 +117,8 @@ ANNUITANTS = Schema(
             percent_above=0.15,
             usual=(0.0009, 0.15),
         ),
-        _years("spouse_age", say.SPOUSE_AGE),
+        # Systems write 0 for no spouse, and a newborn's pension would be costly.
+        replace(_years("spouse_age", say.SPOUSE_AGE), positive=True, words=say.ZERO_FOR_BLANK),
         _date("spouse_birth_date", say.SPOUSE_BIRTH_DATE),
         _sex("spouse_sex", say.SPOUSE_SEX),
         Field(
@@ -141,7 +143,8 @@ POLICIES = Schema(
         _years("entry_age", say.ENTRY_AGE),
         _years("duration", say.DURATION),
         _SUM_ASSURED,
-        _TERM,
+        # No policy is issued for 0 years, whereas an annuity may have 0 left to run.
+        replace(_TERM, words=say.FOR_LIFE | say.ZERO_FOR_BLANK),
         replace(
             _money("endowment", say.ENDOWMENT),
             expected="an amount of 0 or more, or yes or no",

@@ -20,8 +20,9 @@ from reserve.inputs.text import normalise, quoted
 
 # Certain enough to overrule values that would pass for a life's, such as an average age.
 _TOTAL_LABEL = (
-    r"(?i)^\s*((grand|sub)[- ]?)?(totals?|totale|totaal|gesamt|summe)"
-    r"( ?/ ?(average|avg)| (of |for )?(all|lives|plan|portfolio|claims|income)\b.*| \(.*\))?"
+    r"(?i)^\s*((grand|sub|plan|scheme|portfolio)[- ]?)?(totals?|totale|totaal|gesamt|summe)"
+    r"( ?/ ?(average|avg)| \(.*\)| (of |for )?(\d+ )?(all|lives|plan|scheme|portfolio|claims|income"
+    r"|members|participants|pensioners|retirees|annuitants|employees|policies|records)\b.*)?"
     r"\s*:?\s*$"
 )
 _TOTAL_WORD = re.compile(r"(?i)\b((sub)?totals?|totale|totaal|gesamt|summe|sum|average|mean)\b")
@@ -29,7 +30,7 @@ _AVERAGE_LABEL = r"^\s*(averages?|avg):?\s*$"
 _AVERAGE_WORD = re.compile(r"(?i)\b(average|avg|mean)")
 _NOTE_WORD = re.compile(
     r"(?i)(notes?|sources?|generated|exported|extracted|printed|prepared|created|confidential|"
-    r"end of|eof|copyright|report|page \d)\b|[^\d:]{3,}:(\s|$)"
+    r"end of|eof|copyright|report|page \d|[\d,]+ (records|rows|lives))\b|[^\d:]{3,}:(\s|$)"
 )
 _NOTE_SIGN = re.compile(r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]")
 _DATE_LIKE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
@@ -51,6 +52,9 @@ def says_total(strings: arrow.Strings, or_average: bool) -> Bools | None:
     # A pattern is too slow for every row, so first look at the length and the initial.
     initials = content.take(offsets[:-1], mode="clip") | 0x20
     likely = np.isin(initials, list(b" tgsa"), kind="table") & (np.diff(offsets) >= 3)
+    # Ids such as P0001 are too common to pay for "Plan total", which ends in a letter.
+    finals = content.take(offsets[1:] - 1, mode="clip")
+    likely |= (initials == ord("p")) & (finals > NINE)
     rows = np.flatnonzero(likely)
     found = np.zeros(len(strings), np.bool_)
     pattern = f"{_TOTAL_LABEL}|{_AVERAGE_LABEL}" if or_average else _TOTAL_LABEL
@@ -112,7 +116,9 @@ class Sums:
     @property
     def ends_with_total(self) -> bool:
         """Whether the last amount is the sum of several before it."""
-        return self.rows > 3 and self.amount > 0 and abs(self.amount - 2 * self.last_amount) < 0.01
+        rounding = 0.01 + 0.5 * (self.last_amount > 1000) + 1e-12 * self.amount
+        gap = abs(self.amount - 2 * self.last_amount)
+        return self.rows > 3 and self.last_amount > 0 and gap < min(rounding, self.amount / 1000)
 
     def mean(self) -> "Sums":
         amount = self.amount / max(self.rows, 1)

@@ -83,7 +83,10 @@ class Triage(NamedTuple):
             )
         cells, named = whole[line].cells, self.layout.frame.named
         if self.layout.delimiter is None or self.layout.frame.fits(cells):
-            return "a Total row has data after it: remove the subtotals."
+            return (
+                "a Total row has data after it: remove the subtotals. If Total is only a value of "
+                "an unused column, give --ignore-column HEADER."
+            )
         return (
             f"{quoted(self.layout.delimiter.join(cells))} has {len(cells)} "
             f"field{'s' * (len(cells) > 1)} where the header has {named}: "

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from reserve.inputs.evidence import Evidence, Topic
 from reserve.inputs.fields import Field, Kind
 from reserve.inputs.figures import read_figures
 from reserve.inputs.headers import Binding
-from reserve.inputs.numbers import is_number, numeral
+from reserve.inputs.numbers import is_accounting_zero, is_number, numeral
 from reserve.inputs.text import is_missing, normalise
 
 _SAMPLE = 2048
+_PERIOD = re.compile(r"(?ai)(\d{1,4}(?:\.\d\d?)?) ?(?:years?|yrs?|(months?|mths?))")
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
@@ -110,4 +112,9 @@ def _word_value(text: str, binding: Binding) -> float | None:
         # In accounts a dash is 0, while a blank count is 1.
         doubtful = field.kind is Kind.COUNT and text.strip()
         return None if binding.required or doubtful else math.nan
+    if field.kind is Kind.MONEY and is_accounting_zero(text):
+        return 0
+    if field.kind is Kind.YEARS and (period := _PERIOD.fullmatch(text.strip())):
+        years = float(period[1]) / (12 if period[2] else 1)
+        return years if _in_range(np.array([years]), field)[0] else None
     return None if text.lstrip().startswith(("=", "#", "-")) else field.words.get(normalise(text))

@@ -22,6 +22,7 @@ _SPOUSE = (
 _BORN = "dob birthdate dateofbirth born birthday birthdt"
 _SEX = "sex gender"
 _INCOME = "income pension benefit annuity payment amount payout"
+_WHOLE = "- gross current"  # not "total", which in grouped data is for all the row's lives
 _HOLDER = "policy member annuitant participant employee pensioner contract certificate claim life"
 
 # Where several columns could be the id, the earliest here is taken.
@@ -33,18 +34,18 @@ ID = (
 )
 AGE = phrases(_OWN, "age attainedage currentage") + phrases(
     "x alter agex exactage valuationage ageatvaluation agenearest agenearestbirthday agelast "
-    "agelastbirthday ageattained"
+    "agelastbirthday ageattained ageatvaluationdate"
 )
 BIRTH_DATE = phrases(_OWN, _BORN) + phrases("geburtsdatum datedenaissance")
 SEX = phrases(_OWN, _SEX) + phrases("mf sexmf gendermf sexcode gendercode geschlecht sexe")
 INCOME = phrases("- gross current", _INCOME, "- amount amt") + phrases(
     "instalment installment incomeperpayment amountperpayment annuityincome annuitypayment "
-    "pensionpayment benefitpayment periodicpayment"
+    "pensionpayment benefitpayment periodicpayment pensioninpayment"
 )
-ANNUAL_INCOME = phrases("annual yearly annualised annualized", " ".join(INCOME)) + phrases(
+ANNUAL_INCOME = phrases(_WHOLE, "annual yearly annualised annualized", " ".join(INCOME)) + phrases(
     " ".join(INCOME), "annual annually yearly pa peryear perannum"
 )
-MONTHLY_INCOME = phrases("monthly", " ".join(INCOME)) + phrases(
+MONTHLY_INCOME = phrases(_WHOLE, "monthly mthly", " ".join(INCOME)) + phrases(
     " ".join(INCOME), "monthly pm permonth"
 )
 MODE = phrases("- payment pay payout benefit annuity pension", "mode frequency freq") + phrases(
@@ -93,11 +94,12 @@ TIMINGS = _meanings(
 )
 MODES = _meanings(
     {
-        1: "annual annually yearly year a y ann",
-        2: "semiannual semiannually halfyearly halfyear sixmonthly semi s sa h hy",
+        1: "annual annually yearly year a y ann pa perannum peryear",
+        2: "semiannual semiannually biannual biannually halfyearly "
+        "halfyear sixmonthly semi s sa h hy",
         4: "quarterly quarter q qtr qtrly",
-        12: "monthly month m mth mthly mo",
-        13: "fourweekly 4weekly",
+        12: "monthly month permonth m mth mthly mo",
+        13: "fourweekly 4weekly every4weeks",
         24: "semimonthly twicemonthly",
         26: "biweekly fortnightly",
         52: "weekly week w",
@@ -106,16 +108,26 @@ MODES = _meanings(
     }
 )
 FOR_LIFE = _meanings({math.nan: "life lifetime wholelife wholeoflife forlife wl"})
+NIL = _meanings({0: "nil"})
+ZERO_FOR_BLANK = _meanings({math.nan: "0 00 000"})  # 0, 0.0 and 0.00
 LEVEL = _meanings({0: "level nil"})
 ULTIMATE = _meanings({math.nan: "ultimate ult"})
 YES_OR_NO = _meanings({math.inf: "yes y true", 0: "no n false"})
 
 BENEFIT_TERMS = (
-    "guarant|certain|escal|cola$|^cola|index|increase|inflat|rpi|cpi|lpi|spouse|depend[ae]nt|"
-    "partner|surviv|benefic|joint|revers|contingent|widow|defer|commenc|start|vesting|^term|term$|"
+    "guarant|certain|escal|cola$|^cola|index(?!$)|.index|increase|inflat|rpi|cpi|lpi|spouse|depend[ae]nt|"
+    "partner|surviv|benefic|joint|revers|contingent|widow|defer|commenc|start|vesting|^term(?!inationdate)|term$|"
     "expir|enddate|endage|ceas|temporar|bridg|lump|refund|cash|protect|^vp|overlap|proportion|"
-    "commut|rating|loading|extra|impair|mort|setback|disab|smok|freq|^mode$|mode$|timing|arrear|"
+    "commut|rating|loading|extra(?!ct)|impair|mort|setback|disab|smok|freq|mode$|timing|arrear|"
     "advance|income|pension(?!er)|benefit|annuity|payment|bonus|rider|endow|maturity|surrender|"
-    "assured|option|^form|currency|weight|^count$|count$|lives|^n$|^number$|deceased|death"
+    "assured|option|^form|currency|weight|count$|lives|^n$|^number$|deceased|death"
 )
-MERE_LABELS = "name|address|mail|phone|scheme|account|department|(id|no|ref|.number)$"
+REMARKS = phrases("note comment description remark", "- s")
+MERE_LABELS = (
+    "name|address|mail|phone|scheme|account|department|(id|no|ref|.number)$|^(pension|benefit)"
+    "(plan|group|section)$|^(paymentmethod|country|county|discount|model)$"
+)
+NOT_IN_FORCE = (
+    "deceased|dead|death|died|lapsed|surrendered|cancell?ed|expired|ceased|commuted|matured|"
+    "transferredout|suspended"
+)

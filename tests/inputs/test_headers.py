@@ -124,3 +124,18 @@ def test_moments_and_crude_rates(save):
     assert moments["moment"] == [-2500]
     crude = read(save("x,qx,deaths,exposure\n60,0.01,5,500\n"), schema=schemas.CRUDE_RATES)
     assert (crude["q"], crude["exposure"]) == ([0.01], [500])
+
+
+@pytest.mark.parametrize("header", ["Gross Monthly Pension", "Pension ($/month)", "Mthly Benefit"])
+def test_wordings_of_a_monthly_income(save, header):
+    assert read(save(f"Age at valuation date,{header}\n65,100\n"))["monthly_income"] == [100]
+
+
+def test_unknown_headers_are_not_split_at_their_spaces(save):
+    message = refusal(save("Age Next Birthday,Sex,Annuity Amount\n65,M,1000\n"))
+    assert "no column for age" in message
+
+
+def test_a_header_may_state_the_order_of_dates(save):
+    assert read(save("DOB (dd/mm/yyyy),income\n02/01/1970,1\n"))["birth_date"] == [1]
+    assert read(save("DOB (MM/DD/YYYY),income\n02/01/1970,1\n"))["birth_date"] == [31]

@@ -161,3 +161,25 @@ def test_progress_and_chunks_are_the_same_from_a_pipe(save, pipe, small_chunks):
     assert len(sizes) > 5
     assert last == (len(text), len(text))
     assert run(pipe(text)) == (sizes, (len(text), None))
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        *("Total pensioners,67.5,,1250.5", "Plan Total,67.5,,1250.5"),
+        *("Total 2 members,67.5,,1250.5", "2 records"),
+    ],
+)
+def test_other_wordings_of_a_closing_row(save, ending):
+    result = read(save(LIVES + ending))
+    assert (result["income"], result.warnings) == ([1000, 250.5], "")
+
+
+def test_an_unlabelled_total_with_an_average_age(save):
+    assert "sum of all" in read(save(LIVES + "3,60,M,500\nAll,65,,1751\n")).warnings
+
+
+@pytest.mark.parametrize("form", ["Pensions (£000)\n{}", "{}Note: amounts in thousands\n"])
+def test_a_title_or_footnote_that_scales_the_amounts(save, form):
+    assert "thousands" in read(save(form.format(LIVES))).warnings
+    assert not read(save("Pensions over £10,000 in 2000\n" + LIVES)).warnings

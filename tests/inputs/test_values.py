@@ -5,6 +5,7 @@ import pytest
 
 from reserve.inputs.numbers import decimal_mark, parse_number
 from reserve.inputs.options import ReadOptions
+from reserve.inputs.schemas import POLICIES
 from tests.inputs.reading import read, refusal
 
 YEAR_END = datetime.date(2025, 12, 31)
@@ -179,3 +180,39 @@ def test_doubtful_columns_draw_warnings(column):
     assert "unusual size" in read(column("survivor %", "50", "0.5")).warnings
     assert "unusual size" in read(column("mortality_factor", "150")).warnings
     assert "currencies" in read(column("income", "$5", "€5")).warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("guarantee", "10 years", 10),
+        ("guarantee", "18 months", 1.5),
+        ("guarantee", "nil", 0),
+        ("spouse_age", "0", None),
+        ("mode", "Bi-annual", 2),
+        ("mode", "per month", 12),
+        ("spouse_birth_date", "Friday, January 2, 1970", 1),
+        ("spouse_birth_date", "02JAN1970:00:00:00", 1),
+    ],
+)
+def test_forms_that_systems_write(save, name, text, value):
+    assert read(save(f"age;income;{name}\n65;1;{text}\n"))[name] == [value]
+
+
+def test_a_period_in_words_keeps_its_range(save):
+    assert "0 to 59" in refusal(save("age,income,guarantee\n65,1,120 years\n"))
+
+
+def test_dashes_in_amounts(save):
+    assert read(save("age;income\n65;2.000,-\n65; € -  \n65;1,5\n"))["income"] == [2000, 0, 1.5]
+
+
+def test_a_term_of_zero(save):
+    policies = read(save("entry_age,duration,sum_assured,term\n40,5,1,0\n"), schema=POLICIES)
+    assert policies["term"] == [None]
+    assert "write 'life'" in refusal(save("age,income,term\n65,1,0\n"))
+
+
+def test_an_escalation_that_fits_both_scales(save):
+    assert "is 10%" in read(save("age,income,Escalation %\n65,1,0.1\n")).warnings
+    assert not read(save("age,income,Escalation %\n65,1,0.03\n")).warnings
