@@ -3,17 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from reserve.engine.arrays import Bools, Floats
 from reserve.errors import InputError
-from reserve.inputs import limits
 from reserve.inputs.numbers import parse_number
-from reserve.inputs.text import is_missing, quoted
+from reserve.inputs.problems import Problems
+from reserve.inputs.text import is_missing, normalise, quoted
 from reserve.tables.closing import OLDEST_AGE
-from reserve.tables.labels import mentions, squash, words, year_in
+from reserve.tables.labels import mentions, words, year_in
 from reserve.tables.model import Sex
 from reserve.tables.parts import Option, Request, option_name
 
@@ -23,6 +23,7 @@ _AGE = re.compile(
     r"(?i)(?:[<>]=|[≤≥])?\s*(\d{1,3})(?:[.,]0+)?\s*"
     r"(?:\+|years?|(?:and|or|&) (?:over|above|older|more|up|under|below|younger))?"
 )
+_YEAR_OF_AGE = re.compile(r"(\d{1,3}) ?[-\u2013] ?(\d{1,3})")  # 65-66, as US life tables have it
 _UNITS = {
     "per hundred thousand": (1e5, r"per 100[ ,.]?000\b|\b100[ ,.]?000 ?[*x\u00d7]? ?q"),
     "per ten thousand": (1e4, r"per 10[ ,.]?000\b|\b10[ ,.]?000 ?[*x\u00d7]? ?q"),
@@ -62,17 +63,13 @@ class Column:
 
     def refuse(self, wrong: Bools | Sequence[bool], problem: str) -> None:
         """Name each of the cells marked wrong, if there are any."""
-        faults = [
-            f"{self.file}, row {cell.line}, column '{self.label}'"
-            f"{f' ({cell.year})' if year_in(cell.year) else ''}: {quoted(cell.text)} {problem}"
-            for cell, is_wrong in zip(self.cells, wrong, strict=True)
-            if is_wrong
-        ]
-        if len(faults) > limits.BAD_ROWS_LISTED:
-            rest = len(faults) - limits.BAD_ROWS_LISTED
-            faults[limits.BAD_ROWS_LISTED :] = [f"... and {rest:,} more rows."]
-        if faults:
-            raise InputError("\n".join(faults))
+        faults = Problems()
+        for cell in compress(self.cells, wrong):
+            year = f" ({cell.year})" if year_in(cell.year) else ""
+            message = f"column '{self.label}'{year}: {quoted(cell.text)} {problem}"
+            faults.add(self.file, cell.line, message)
+        if faults.count:
+            raise faults.error()
 
     def trimmed(self) -> "Column":
         """Without the blanks at either end, and with nothing but numbers between."""
@@ -102,26 +99,28 @@ class Column:
                 )
         return self._age(column.cells[0]), column
 
-    def in_stated_unit(self, title: str, plain_limit: float) -> tuple[Floats, str | None]:
-        """The values as plain fractions, and any unit that the headings or the title state.
+    def in_stated_unit(self, remarks: str, plain_limit: float) -> tuple[Floats, str | None]:
+        """The values as plain fractions, and any unit that the headings or the remarks state.
 
         Values that all lie within `plain_limit` may have been converted already, whatever is said.
         """
         values = self.values()
         bare = np.array(["%" not in cell.text for cell in self.cells])
-        unit = _unit_in(self.heading) or _unit_in(self.group) or _unit_in(title)
+        unit = _unit_in(self.heading) or _unit_in(self.group) or _unit_in(remarks)
         if unit is None or not values[bare].any():
             return values, None
         if np.abs(values[bare]).max() <= plain_limit:
             raise InputError(
                 f"{self.file} says that column '{self.label}' is {unit}, but its values look like "
-                "plain fractions. If they are, remove the unit from the heading or title; if not, "
-                "convert them."
+                "plain fractions. If they are, remove the unit from the heading, title or "
+                "footnote; if not, convert them."
             )
         return np.where(bare, values / _UNITS[unit][0], values), unit
 
     def _age(self, cell: Cell) -> int:
         match = _AGE.fullmatch(cell.key)
+        if (span := _YEAR_OF_AGE.fullmatch(cell.key)) and int(span[2]) == int(span[1]) + 1:
+            match = span
         age = int(match[1]) if match else parse_number(cell.key)
         if not (0 <= age <= OLDEST_AGE and age == int(age)):
             raise InputError(
@@ -132,7 +131,7 @@ class Column:
 
 
 def is_age_heading(text: str) -> bool:
-    return squash(text) in ("x", "xy", "attainedage") or (
+    return normalise(text) in ("x", "xy", "attainedage") or (
         len(words(text)) <= 4 and mentions(text, _AGE_WORDS)
     )
 

@@ -11,12 +11,12 @@ from reserve.errors import InputError
 from reserve.findings import Findings, InputRecord
 from reserve.inputs.grid import read_grid
 from reserve.inputs.options import ReadOptions
-from reserve.inputs.text import quoted
+from reserve.inputs.text import normalise, quoted
 from reserve.tables.columns import Cell, Column
-from reserve.tables.labels import mentions, squash, words
+from reserve.tables.labels import mentions, words
 from reserve.tables.layout import Key
 from reserve.tables.parts import Option, Request
-from reserve.tables.sheet import read_sheet
+from reserve.tables.sheet import Sheet, read_sheet
 
 LONGEST_MATURITY = 200
 # A larger number with no % sign is more likely to be per cent than to be a rate.
@@ -24,13 +24,21 @@ LARGEST_BARE_RATE = 0.25
 _SPOT, _OTHER_RATES = "spots?|zero", "par|swaps?"
 _OTHER_VALUES = "forwards?|fwd|df|factors?|prices?"
 _OTHER_COMPOUNDING = "continuous(?:ly)?|semi ?annual(?:ly)?"
+_PER_YEAR = {
+    "months?|mths?|mos?": 12,
+    "half years?": 2,
+    "years?": 1,
+    "quarters?|qtrs?": 4,
+    "weeks?": 52,
+    "days?": 365,
+}
 _MATURITY = re.compile(
     r"(?i)((?:\d+(?:[.,]\d+)?|\.\d+)(?:e[-+]?\d+)?)\s*(?:(y|yrs?|years?)|(m|mos?|months?))?\+?"
 )
 
 
 def _is_maturity_heading(text: str) -> bool:
-    return squash(text) in ("t", "n", "year", "years", "month", "months") or (
+    return normalise(text) in ("t", "n", "year", "years", "yrs", "month", "months") or (
         len(words(text)) <= 4 and mentions(text, "maturity|maturities|term|tenor|duration|time")
     )
 
@@ -42,23 +50,23 @@ def load_curve(spec: str, options: ReadOptions, findings: Findings) -> tuple[str
     """Read FILE or FILE#COLUMN. Return a name for the output, and the curve."""
     request = Request.parse(spec)
     grid = read_grid(request.source, options)
-    findings.inputs.append(InputRecord("curve", grid.name, grid.sha256, len(grid.rows)))
     sheet = read_sheet(grid, MATURITY, options)
-    likely = [at for at, column in enumerate(sheet.columns) if _may_be_spot(column, sheet.title)]
+    findings.inputs.append(InputRecord("curve", grid.name, grid.sha256, sheet.rows))
+    likely = [at for at, column in enumerate(sheet.columns) if _may_be_spot(column, sheet)]
     choices = [Option(column.label, column.group) for column in sheet.columns]
     [chosen] = request.choose("column", choices, likely or [0])
     request.finish()
     column = sheet.columns[chosen]
     place = f"{grid.name}, column '{column.label}'"
-    if not _may_be_spot(column, sheet.title):
+    if not _may_be_spot(column, sheet):
         raise InputError(
-            f"By its heading or title, {place} does not hold effective annual spot rates. "
-            "Convert it, and head the result Spot."
+            f"By its heading, title or footnote, {place} does not hold effective annual spot "
+            "rates. Convert it, and head the result Spot."
         )
 
-    in_months = mentions(sheet.key_heading, "months?")
-    maturities, column = _by_maturity(column, in_months)
-    spots, unit = column.in_stated_unit(sheet.title, LARGEST_BARE_RATE)
+    per_year = next((n for unit, n in _PER_YEAR.items() if mentions(sheet.key_heading, unit)), 1)
+    maturities, column = _by_maturity(column, per_year)
+    spots, unit = column.in_stated_unit(sheet.remarks, LARGEST_BARE_RATE)
     bare = np.array([unit is None and "%" not in cell.text for cell in column.cells])
     column.refuse(
         bare & (np.abs(spots) > LARGEST_BARE_RATE),
@@ -72,25 +80,25 @@ def load_curve(spec: str, options: ReadOptions, findings: Findings) -> tuple[str
     return request.name, Curve(np.array(maturities), spots)
 
 
-def _may_be_spot(column: Column, title: str) -> bool:
+def _may_be_spot(column: Column, sheet: Sheet) -> bool:
     """The nearest label that names a kind of rate decides; any may name the compounding."""
-    if mentions(f"{column.heading} {title}", _OTHER_COMPOUNDING):
+    if mentions(f"{column.heading} {sheet.remarks}", _OTHER_COMPOUNDING):
         return False
     for text in (column.heading, column.group):
         if mentions(text, _OTHER_VALUES):
             return False
         if mentions(text, f"{_SPOT}|{_OTHER_RATES}"):
             return mentions(text, _SPOT)
-    return mentions(title, _SPOT) or not mentions(title, "forwards?|par")
+    return mentions(sheet.title, _SPOT) or not mentions(sheet.title, "forwards?|par")
 
 
-def _by_maturity(column: Column, in_months: bool) -> tuple[list[float], Column]:
+def _by_maturity(column: Column, per_year: int) -> tuple[list[float], Column]:
     """The maturities in years, rising, and the column in that order."""
 
     def years(cell: Cell) -> float:
         if match := _MATURITY.fullmatch(cell.key):
-            monthly = match[3] or (in_months and not match[2])
-            maturity = float(match[1].replace(",", ".")) / (12 if monthly else 1)
+            divisor = 12 if match[3] else 1 if match[2] else per_year
+            maturity = float(match[1].replace(",", ".")) / divisor
             if maturity <= LONGEST_MATURITY:
                 return maturity
         raise InputError(

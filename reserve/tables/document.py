@@ -66,6 +66,10 @@ class Document:
     identity: int | None = None  # in the SOA's catalogue
 
     @property
+    def rows(self) -> int:
+        return sum(len({age for age, _ in part.cells}) for part in self.parts)
+
+    @property
     def kind(self) -> str:
         """What the values measure. Some are filed as mortality although their titles differ."""
         for text, kinds in ((self.title, _KINDS_BY_TITLE), (self.content_type, _KINDS)):

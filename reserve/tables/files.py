@@ -8,7 +8,7 @@ from reserve.inputs.grid import read_grid, read_small_bytes
 from reserve.inputs.options import ReadOptions
 from reserve.tables.columns import is_age_heading
 from reserve.tables.document import Document
-from reserve.tables.layout import Key
+from reserve.tables.layout import Key, ages_downward
 from reserve.tables.sheet import Sheet, read_sheet
 from reserve.tables.soa_export import is_soa_export, parse_soa_export
 from reserve.tables.xtbml import parse_xtbml
@@ -21,11 +21,13 @@ def read_file(role: str, path: str, options: ReadOptions, findings: Findings) ->
         name, content, sha256 = read_small_bytes(path)
         if re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]", content[:200].replace(b"\0", b"")):
             document = parse_xtbml(name, content)
-            rows = sum(len({age for age, _ in part.cells}) for part in document.parts)
-            findings.inputs.append(InputRecord(role, name, sha256, rows))
+            findings.inputs.append(InputRecord(role, name, sha256, document.rows))
             return document
     grid = read_grid(path, options)
-    findings.inputs.append(InputRecord(role, grid.name, grid.sha256, len(grid.rows)))
-    return (
-        parse_soa_export(grid, options) if is_soa_export(grid) else read_sheet(grid, AGE, options)
+    read = (
+        parse_soa_export(grid, options)
+        if is_soa_export(grid)
+        else read_sheet(ages_downward(grid), AGE, options)
     )
+    findings.inputs.append(InputRecord(role, grid.name, grid.sha256, read.rows))
+    return read

@@ -14,6 +14,7 @@ class Measure(Enum):
     CENTRAL = "central rates or forces of mortality"
     IMPROVEMENT = "rates of improvement"
     OTHER_DECREMENT = "rates of lapse, disability or another decrement"
+    SEVERAL_YEARS = "probabilities over several years"
     OTHER = "another life-table function"
     UNSTATED = "unstated"
 
@@ -23,6 +24,7 @@ _SEX = "(?:m|f|male|female)?"
 _SCALE_NAMES = f"^(?:aa|bb)[xy]?{_SEX}|^g 2|^mp"
 # The first match decides, so "mortality improvement" and "central death rate" come before death.
 _PATTERNS = {
+    Measure.SEVERAL_YEARS: "^(?:[2-9]|10) [qp] ?[xy]",
     Measure.IMPROVEMENT: f"improvements?|trend|^(?:projection )?scale|{_SCALE_NAMES}",
     Measure.CENTRAL: f"central|force|hazard|n?m ?[xy]{_SEX}|mu ?[xy]?|μ ?[xy]?",
     Measure.OTHER_DECREMENT: f"{OTHER_DECREMENTS}|(?:disability|retirement|termination) rates?",

@@ -18,10 +18,6 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", plain.lower())
 
 
-def squash(text: str) -> str:
-    return "".join(words(text))
-
-
 def mentions(text: str, pattern: str) -> bool:
     """Whether whole words of the text match the pattern."""
     return re.search(rf"\b(?:{pattern})\b", " ".join(words(text))) is not None

@@ -1,16 +1,15 @@
 """Where things are in a user's sheet: titles, headings, the key column and the rows of values."""
 
-import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reserve.errors import InputError
 from reserve.inputs import limits
 from reserve.inputs.grid import Grid
-from reserve.inputs.numbers import MARKS, parse_number
-from reserve.inputs.text import listed, printable
-from reserve.tables.labels import mentions, sex_in_heading, squash, words, year_in
+from reserve.inputs.numbers import is_number
+from reserve.inputs.text import listed, normalise, printable
+from reserve.tables.labels import mentions, sex_in_heading, words, year_in
 
 # EIOPA's workbooks list these parameters between the headings and the rates.
 _PARAMETER_ROWS = {"couponfreq", "llp", "convergence", "ufr", "alpha", "cra", "va"}
@@ -32,6 +31,7 @@ class Key:
 @dataclass(frozen=True)
 class Layout:
     title: str
+    footnotes: str
     headings: list[str]
     groups: list[str]  # for each column, any heading above its heading
     key_at: int
@@ -44,7 +44,7 @@ def find_layout(grid: Grid, key: Key) -> Layout:
     while start > 1 and _is_mistyped_data(grid.rows[start - 1], key_at, key):
         start -= 1
     end = _end_of_values(grid, key_at, start)
-    above = [row for row in grid.rows[:start] if squash(row[key_at]) not in _PARAMETER_ROWS]
+    above = [row for row in grid.rows[:start] if normalise(row[key_at]) not in _PARAMETER_ROWS]
     if len(above) > 1 and all(map(_UNIT.fullmatch, above[-1])):
         above[-2:] = [[f"{a} {b}".strip(" -") for a, b in zip(*above[-2:], strict=True)]]
     blank = [""] * len(grid.rows[0])
@@ -53,20 +53,43 @@ def find_layout(grid: Grid, key: Key) -> Layout:
     groups = _spread(upper, key, may_be_title=bool(headings[key_at]))
     headings[key_at] = headings[key_at] or upper[key_at]
     title = " ".join(cell for row in above[:-1] for cell in row if cell)
-    return Layout(title, headings, groups, key_at, grid.rows[start:end], grid.lines[start:end])
+    footnotes = " ".join(cell for row in grid.rows[end:] for cell in row if cell)
+    # A printed table repeats its headings on each page.
+    kept = [at for at in range(start, end) if [grid.rows[at]] != above[-1:]]
+    rows, lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
+    return Layout(title, footnotes, headings, groups, key_at, rows, lines)
+
+
+def ages_downward(grid: Grid) -> Grid:
+    """Turn a row for each year with the ages across the top, as the SSA has it, into long form."""
+    for top, (label, *ages) in enumerate(grid.rows[: limits.HEADER_ROWS]):
+        across = len(ages) > 10 and all(age.isdecimal() and len(age) < 4 for age in ages)
+        if across and normalise(label) == "year":
+            rows = [[" ".join(row).strip(), "", ""] for row in grid.rows[:top]]
+            rows.append(["Year", "Age", "rate"])
+            lines = grid.lines[: top + 1]
+            for line, (year, *rates) in zip(
+                grid.lines[top + 1 :], grid.rows[top + 1 :], strict=True
+            ):
+                cells = [[year, *pair] for pair in zip(ages, rates, strict=True)]
+                rows += cells if any(rates) else [[year, "", ""]]
+                lines += [line] * (len(rows) - len(lines))
+            return replace(grid, rows=rows, lines=lines)
+    return grid
 
 
 def _find_key(grid: Grid, key: Key) -> tuple[int, int]:
     """The place of the key column, and of the first row of values."""
     rows = grid.rows[: limits.HEADER_ROWS]
     for start, row in enumerate(rows):
-        if sum(map(_is_value, row[:50])) < 2 and not any(map(_is_number, row[:3])):
+        if sum(map(_is_value, row[:50])) < 2 and not any(map(is_number, row[:3])):
             continue
         headed = (
             at
             for above in rows[max(start - 2, 0) : start][::-1]
             for at, heading in enumerate(above)
             if key.is_heading(heading) and _is_value(row[at]) and sum(map(bool, above)) > 1
+            if not year_in(row[at])
         )
         if (at := next(headed, None)) is not None:
             return at, start
@@ -99,7 +122,7 @@ def _end_of_values(grid: Grid, key_at: int, start: int) -> int:
     """Where any footnotes begin. A row that still holds figures is not one, even if mistyped."""
     for end in range(len(grid.rows), start, -1):
         row = grid.rows[end - 1]
-        if any(map(_is_number, row)) and not mentions(next(filter(None, row)), "totals?|sum"):
+        if any(map(is_number, row)) and not mentions(next(filter(None, row)), "totals?|sum"):
             labelled = len(row[key_at]) > 12 or row[key_at].endswith(":")
             if _is_value(row[key_at]) or not labelled:
                 return end
@@ -108,9 +131,9 @@ def _end_of_values(grid: Grid, key_at: int, start: int) -> int:
 
 def _is_mistyped_data(row: list[str], key_at: int, key: Key) -> bool:
     """Whether a row holds values, and so must be refused for its key and not taken for headings."""
-    if key.is_heading(row[key_at]) or squash(row[key_at]) in _PARAMETER_ROWS:
+    if key.is_heading(row[key_at]) or normalise(row[key_at]) in _PARAMETER_ROWS:
         return False
-    return any(_is_number(cell) and not year_in(cell) for cell in row[key_at + 1 :])
+    return any(is_number(cell) and not year_in(cell) for cell in row[key_at + 1 :])
 
 
 def _spread(upper: list[str], key: Key, may_be_title: bool) -> list[str]:
@@ -126,17 +149,9 @@ def _spread(upper: list[str], key: Key, may_be_title: bool) -> list[str]:
 
 def _starts_with_values(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
-    return len(filled) > 1 and _is_value(filled[0]) and any(map(_is_number, filled[1:]))
+    return len(filled) > 1 and _is_value(filled[0]) and any(map(is_number, filled[1:]))
 
 
 def _is_value(text: str) -> bool:
     """A number, or a key such as 110+, <=20, 1-4 or 6M, but not a title that starts with one."""
-    return _is_number(text) or bool(_DECORATED.fullmatch(text))
-
-
-def _is_number(text: str) -> bool:
-    return has_digit(text) and any(not math.isnan(parse_number(text, mark)) for mark in MARKS)
-
-
-def has_digit(text: str) -> bool:
-    return re.search("[0-9]", text) is not None
+    return is_number(text) or bool(_DECORATED.fullmatch(text))

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from reserve.errors import InputError, suggestion
-from reserve.tables.labels import squash
+from reserve.inputs.text import normalise
 from reserve.tables.model import Sex
 
 
@@ -102,7 +102,7 @@ def find(text: str, families: tuple[Family, ...]) -> tuple[Family, Sex | None] |
     """The family that the text names, whatever its case and punctuation, and any sex it gives."""
     if re.search(r"[./\\]", text):  # a path, even if it is ./sult
         return None
-    return _spellings(families).get(squash(text).removeprefix("scale"))
+    return _spellings(families).get(normalise(text).removeprefix("scale"))
 
 
 def unknown_table(text: str) -> InputError:
@@ -120,7 +120,7 @@ def unknown_table(text: str) -> InputError:
 def unknown_scale(text: str) -> InputError:
     if find(text, TABLES):
         return InputError(f"'{text}' is a mortality table, not a scale. Give it to --table.")
-    if squash(text).startswith("mp202"):
+    if normalise(text).startswith("mp202"):
         return InputError(
             f"The catalogue has no '{text}': its MP scales end with mp2020. Download the scale "
             "from the Society of Actuaries, and give the file."
@@ -149,6 +149,6 @@ def _spellings(families: tuple[Family, ...]) -> dict[str, tuple[Family, Sex | No
             year_first = re.sub(r"^([a-z]+)(\d+)$", r"\2\1", stem)
             for ending, sex in _SEX_ENDINGS.items() if family.by_sex else [("", None)]:
                 for start in (stem, year_first):
-                    spellings[squash(start + status + ending)] = family, sex
-                    spellings[squash(start + ending + status)] = family, sex
+                    spellings[normalise(start + status + ending)] = family, sex
+                    spellings[normalise(start + ending + status)] = family, sex
     return spellings

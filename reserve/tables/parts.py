@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reserve.errors import InputError, suggestion
-from reserve.tables.labels import SEX_NAMES, squash, words
+from reserve.inputs.text import normalise
+from reserve.tables.labels import SEX_NAMES, words
 from reserve.tables.model import Sex
 
 MOST_LISTED = 60
@@ -95,8 +96,10 @@ def option_name(options: Sequence[Option], place: int) -> str:
 
 def _by_label(part: str, options: Sequence[Option]) -> list[int]:
     exact = [place for place, option in enumerate(options) if option.label == part]
-    key = squash(part)
-    return exact or [n for n, option in enumerate(options) if key and squash(option.label) == key]
+    key = normalise(part)
+    return exact or [
+        n for n, option in enumerate(options) if key and normalise(option.label) == key
+    ]
 
 
 def _by_number(part: str, options: Sequence[Option]) -> list[int]:

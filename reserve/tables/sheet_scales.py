@@ -30,7 +30,7 @@ def sheet_scales(sheet: Sheet, request: Request, findings: Findings) -> list[Imp
             name,
             f"{sheet.name}: {column.label}",
             printable(sheet.title, 200) or sheet.name,
-            _scale(column, sheet.title, findings),
+            _scale(column, sheet.remarks, findings),
             column.sex,
         )
         for name, column in choose_columns(columns, likely, request)
@@ -56,7 +56,7 @@ def _years_stacked(columns: list[Column]) -> list[Column]:
     return list(stacked.values())
 
 
-def _scale(column: Column, title: str, findings: Findings) -> Scale:
+def _scale(column: Column, remarks: str, findings: Findings) -> Scale:
     place, measure = f"{column.file}, column '{column.label}'", measure_of(column)
     if measure not in (Measure.IMPROVEMENT, Measure.UNSTATED):
         raise InputError(
@@ -74,7 +74,7 @@ def _scale(column: Column, title: str, findings: Findings) -> Scale:
                 f"{first_age + ages - 1}. Give the same ages in every year."
             )
     whole = replace(column, cells=[cell for _, own in spans for cell in own.cells])
-    rates, unit = whole.in_stated_unit(title, plain_limit=0.1)
+    rates, unit = whole.in_stated_unit(remarks, plain_limit=0.1)
     table = rates.reshape(len(spans), ages).T
     if _rises_like_mortality(table[:, 0]):
         raise InputError(f"{place} rises with age as mortality does. Give mortality to --table.")

@@ -1,5 +1,6 @@
 """Life tables from users' sheets of q, p or l by age."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,8 @@ from reserve.tables.sheet import Sheet
 
 # Rates come first: published survivors are rounded, which loses the oldest ages.
 _PREFERENCE = (Measure.DEATH, Measure.SURVIVAL, Measure.SURVIVORS, Measure.UNSTATED)
+# The ultimate column of a select table, as in q(x+2), stands beside the age at selection.
+_LATER_AGE = re.compile(r"(?i)\b[qpl][ _({]*x ?\+ ?(\d\d?)\b")
 _OLD_AGE = 80  # from here on, a value under 1 can be neither per cent nor per thousand
 # "Death rates (period 1x1)" is how the Human Mortality Database titles its central rates.
 _CENTRAL_TITLES = "central (?:death |mortality )?rates?|death rates (?:period|cohort) 1 x"
@@ -33,7 +36,7 @@ def sheet_tables(sheet: Sheet, request: Request, findings: Findings) -> list[Tab
     measures = [_measure(column, sheet.title) for column in sheet.columns]
     tables = []
     for name, column in choose_columns(sheet.columns, _likely(sheet, measures), request):
-        first_age, rates = _rates(column, sheet.title, findings)
+        first_age, rates = _rates(column, sheet, findings)
         described = ", ".join(filter(None, [column.group, column.label, printable(year)]))
         by_birth = mentions(sheet.title, "cohort|generation|year of birth")
         tables.append(
@@ -83,8 +86,8 @@ def _likely(sheet: Sheet, measures: list[Measure]) -> list[int]:
     ]
 
 
-def _rates(column: Column, title: str, findings: Findings) -> tuple[int, Floats]:
-    measure = _measure(column, title)
+def _rates(column: Column, sheet: Sheet, findings: Findings) -> tuple[int, Floats]:
+    measure = _measure(column, sheet.title)
     place = f"{column.file}, column '{column.label}'"
     if measure not in _PREFERENCE:
         remedy = {
@@ -92,14 +95,22 @@ def _rates(column: Column, title: str, findings: Findings) -> tuple[int, Floats]
             Measure.IMPROVEMENT: "Give it to --improvement.",
         }.get(measure, "Choose a column of qx or lx, and head it so.")
         raise InputError(f"{place} holds {measure.value}, not probabilities of death. {remedy}")
+    if re.search(r"\] ?\+ ?\d", column.heading):
+        raise InputError(
+            f"{place} holds select rates, which a sheet cannot give. Choose the ultimate column, "
+            "or give the table as XTbML."
+        )
     first_age, column = column.by_age()
+    if later := _LATER_AGE.search(column.heading):
+        findings.note(f"{place} was read as for {later[1]} years above the age in its row.")
+        first_age += int(later[1])
     if measure is Measure.SURVIVORS:
         findings.note(f"{place} was read as survivors, and turned into q = 1 - l(x+1) / l(x).")
         return _from_survivors(first_age, column)
 
     rates, unit = column.values(), None
     if rates.max() > 1 or first_age + len(rates) <= _OLD_AGE:
-        rates, unit = column.in_stated_unit(title, plain_limit=1)
+        rates, unit = column.in_stated_unit(sheet.remarks, plain_limit=1)
     if unit is None and measure is not Measure.SURVIVAL and _per_thousand(first_age, rates):
         rates, unit = rates / 1000, "per thousand"
     column.refuse(

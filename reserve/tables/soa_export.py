@@ -4,15 +4,14 @@ from reserve.errors import InputError
 from reserve.inputs.grid import Grid
 from reserve.inputs.numbers import decimal_mark, parse_number
 from reserve.inputs.options import ReadOptions
-from reserve.inputs.text import printable
+from reserve.inputs.text import normalise, printable
 from reserve.tables.document import Document, Part, add_cell, check_unscaled
-from reserve.tables.labels import squash
 
 Rows = list[tuple[int, list[str]]]
 
 
 def is_soa_export(grid: Grid) -> bool:
-    return any(squash(row[0]) == "rowcolumn" for row in grid.rows[:100])
+    return any(normalise(row[0]) == "rowcolumn" for row in grid.rows[:100])
 
 
 def parse_soa_export(grid: Grid, options: ReadOptions) -> Document:
@@ -33,11 +32,11 @@ def parse_soa_export(grid: Grid, options: ReadOptions) -> Document:
 
 def _part(name: str, block: Rows, options: ReadOptions) -> Part:
     check_unscaled(name, _field(block, "scalingfactor"))
-    labels = [squash(row[0]) for _, row in block]
+    labels = [normalise(row[0]) for _, row in block]
     if "rowcolumn" not in labels:
         raise InputError(f"{name}, row {block[0][0]}: this table has no rates. Export it again.")
     (_, headings), *body = block[labels.index("rowcolumn") :]
-    named = (row[1:] for _, row in block if squash(row[0]).endswith("axisname"))
+    named = (row[1:] for _, row in block if normalise(row[0]).endswith("axisname"))
     axes = tuple(filter(None, next(named, ["Age", "Duration"])))
     if sum(map(bool, headings)) == 2:
         axes, headings = axes[:1], ["", "0", *headings[2:]]
@@ -51,5 +50,5 @@ def _part(name: str, block: Rows, options: ReadOptions) -> Part:
 
 
 def _field(block: Rows, label: str) -> str:
-    text = next((row[1] for _, row in block if squash(row[0]) == label), "")
+    text = next((row[1] for _, row in block if normalise(row[0]) == label), "")
     return printable(" ".join(text.split()), 1000)

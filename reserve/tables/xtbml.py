@@ -1,22 +1,24 @@
 """XTbML, the XML format of the Society of Actuaries' tables."""
 
 import math
+import re
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from reserve.errors import InputError
+from reserve.inputs.limits import MIB, XTBML_BYTES
 from reserve.tables.document import Document, Part, add_cell, check_unscaled
 
-MOST_BYTES = 8 * 2**20  # the largest published table has 0.6 MB
+_DECLARED = re.compile(rb"<\?xml[^>]{0,60}encoding=.([-\w]+)")
 
 
 def parse_xtbml(name: str, content: bytes) -> Document:
-    if len(content) > MOST_BYTES:
-        raise InputError(f"{name} is over {MOST_BYTES >> 20} MB, the limit for an XTbML table.")
+    if len(content) > XTBML_BYTES:
+        raise InputError(f"{name} is over {XTBML_BYTES // MIB} MB, the limit for an XTbML table.")
     try:
-        root = fromstring(content.lstrip(), forbid_dtd=True)
+        root = fromstring(_decoded(content.lstrip()), forbid_dtd=True)
     except DefusedXmlException:
         raise InputError(
             f"{name} declares a DTD or entities, which are not read. Remove its <!DOCTYPE>."
@@ -33,6 +35,12 @@ def parse_xtbml(name: str, content: bytes) -> Document:
         nation=_text(tables[0], "MetaData/Nation"),
         parts=tuple(_part(name, table) for table in tables),
     )
+
+
+def _decoded(content: bytes) -> bytes | str:
+    """The parser cannot decode East Asian code pages itself."""
+    declared = _DECLARED.match(content)
+    return content.decode(declared[1].decode()) if declared else content
 
 
 def _part(name: str, table: Element) -> Part:
