@@ -6,6 +6,8 @@ Runs on Linux. The rivals are in benchmarks/requirements.txt.
 import argparse
 import compileall
 import csv
+import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -102,7 +104,9 @@ class Benchmarks:
         million, block = self._file("plain", 10**6), self._file("plain", 10**4)
         jobs = compute(million, *PLAIN), self._rival("mean_by_pyliferisk", million)
         ours, theirs = side_by_side(jobs, self._rounds)
-        self._agree(ours, theirs, "pyliferisk")
+        mean = json.loads(measure(compute(million, *PLAIN, "--format", "json")).output)["mean"]
+        if not math.isclose(mean, float(theirs.output), rel_tol=1e-9):
+            raise SystemExit(f"pyliferisk gives the mean as {theirs.output}, not {mean}.")
         report("1,000,000 lives, against pyliferisk's mean", ours, theirs, 1 / 2)
         jobs = compute(block, *PLAIN, "--method", "exact"), self._rival("simulation", block)
         ours, theirs = side_by_side(jobs, self._rounds)
@@ -126,10 +130,6 @@ class Benchmarks:
             errors = f"errors {own} and {error(theirs.output.split())}"
             report(f"compound {name}, against {tool} ({errors})", ours, theirs, 1 / 3)
 
-    def _agree(self, ours: Measure, theirs: Measure, tool: str) -> None:
-        if f"{float(theirs.output):,.0f}" not in ours.output:
-            raise SystemExit(f"{tool} gives another mean: {theirs.output}")
-
     def _rival(self, script: str, argument: str) -> Job:
         return Job([self._rivals, "-m", f"benchmarks.rivals.{script}", argument])
 
@@ -150,6 +150,8 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--rivals", default=sys.executable, help="a Python that has the rivals")
     arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - {*usual, "endless"}:
+        parser.error(f"no such part: {', '.join(unknown)}")
     # An installed package is compiled already, as the yardsticks are; a checkout may not be.
     compileall.compile_dir(ROOT / "reserve", quiet=1)
     print("| work | reserve | memory | yardstick | ratio | target |\n" + "| --- " * 6 + "|")

@@ -13,15 +13,18 @@ def main() -> None:
     # Imports make many objects and no garbage, so collecting during them is wasted.
     gc.set_threshold(200_000)
     # Being stopped unwinds like Ctrl-C, so that no temporary file is left behind.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for name in ("SIGTERM", "SIGHUP"):
+        stop = getattr(signal, name, None)
+        if stop and signal.getsignal(stop) != signal.SIG_IGN:
+            signal.signal(stop, signal.default_int_handler)
     code = 0
     try:
         from reserve.cli.main import cli
 
         cli(prog_name="reserve")
-    except SystemExit as stop:
-        code = int(stop.code or 0)
-    except KeyboardInterrupt:
+    except SystemExit as end:
+        code = int(end.code or 0)
+    except KeyboardInterrupt:  # during start-up; after that the command group sees it first
         print("Interrupted.", file=sys.stderr)
         code = 130
     for stream in filter(None, (sys.stdout, sys.stderr)):

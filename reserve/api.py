@@ -1,13 +1,16 @@
 """The Python API: a path or DataFrame in, a result with DataFrames out."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from reserve.errors import InputError
 from reserve.inputs.options import Source
 from reserve.valuation.annuities import value_annuities
+from reserve.valuation.results import cumulant_columns
 from reserve.valuation.settings import Settings
 
 
@@ -38,11 +41,13 @@ def compute(portfolio: Source | Sequence[Source], **options: Any) -> Result:
     Input that cannot be valued raises `InputError`; warnings are returned, not printed.
     """
     sources: list[Any] = list(portfolio) if isinstance(portfolio, list | tuple) else [portfolio]
+    if not all(isinstance(source, str | os.PathLike | pd.DataFrame) for source in sources):
+        raise InputError("Give the portfolio as a path or a DataFrame, or a list of them.")
     valuation = value_annuities(sources, Settings.of(**options))
     data = valuation.to_dict()
     lines = [
         {key: line.get(key) for key in ("label", "age", "lives", "amount")}
-        | {f"cumulant_{k}": value for k, value in enumerate(line["cumulants"], 1)}
+        | cumulant_columns(line["cumulants"])
         for line in data["worksheet"]
     ]
     groups = [

@@ -27,6 +27,11 @@ def test_frames_and_files_make_one_portfolio():
     ("options", "words"),
     [
         ({"rate": 4}, "write 0.04"),
+        ({"rate": "3,125%"}, "decimal point"),
+        ({"rate": 0, "by": ["age", "mode"]}, "one value"),
+        ({"rate": 0, "no_check": "false"}, "True or False"),
+        ({"rate": 0, "valuation_date": pd.NaT}, "not a date"),
+        ({"rate": 0, "digests": False}, "no option"),
         ({"rate": 0, "metod": "exact"}, "Did you mean 'method'"),
         ({"rate": 0, "method": "best"}, "not one of"),
     ],

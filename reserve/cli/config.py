@@ -2,31 +2,38 @@
 
 import datetime
 import os
-import re
-from collections.abc import Collection
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from reserve.errors import InputError, suggestion
+from reserve.cli.destination import implied_format
+from reserve.errors import InputError, UsageError, suggestion
 from reserve.findings import InputRecord
-from reserve.inputs.text import quoted
+from reserve.inputs.text import normalise, quoted
+from reserve.inputs.vocabulary import SEXES
+from reserve.tables.parts import Request
+from reserve.valuation.settings import RIVALS
 
 _MOST_BYTES = 1 << 20
 _PATHS = ("curve", "scenarios", "output", "per_life")
 _NAMES_OR_PATHS = ("table", "deferred_table", "improvement", "severity")
 # A flag for one of these also overrides the file's value for the other.
-_RIVALS = (("rate", "curve"), ("confidence", "epsilon"), ("rate", "force"))
+_RIVALS = (*RIVALS, ("rate", "force"), ("file", "table"))
 
 
-def load_config(ctx: click.Context, path: str, shared: Collection[str]) -> None:
-    """A shared option that this command lacks is passed over, so one file serves several."""
-    own = {param.name: param for param in ctx.command.params if isinstance(param, click.Option)}
-    known = {*shared, *filter(None, own)} - {"config", "help"}
-    content, entries = _read(path)
-    defaults = {}
+def load_config(ctx: click.Context, param: click.Parameter, paths: Sequence[str]) -> None:
+    """Another command's option is passed over, so that one file can serve several."""
+    if not paths or ctx.resilient_parsing:
+        return
+    if len(paths) > 1 or not paths[0]:
+        raise UsageError("--config takes the name of one file.")
+    own = {_key(option): option for option in _options(ctx.command)}
+    known = {_key(option) for option in _options(ctx.find_root().command)}
+    content, entries = _read(path := paths[0])
+    ctx.default_map = defaults = {}
     for key, value in entries.items():
         name = key.replace("-", "_")
         if name not in known:
@@ -35,16 +42,34 @@ def load_config(ctx: click.Context, path: str, shared: Collection[str]) -> None:
                 + suggestion(name, known)
             )
         if name in own:
-            defaults[name] = _as_typed(own[name], value, path, key)
-    ctx.default_map = defaults
-    ctx.meta["config"] = InputRecord("config", path, sha256(content).hexdigest(), len(entries))
+            defaults[str(own[name].name)] = _as_typed(own[name], value, path, key)
+    ctx.meta["config"] = [InputRecord("config", path, sha256(content).hexdigest(), len(entries))]
 
 
-def drop_overridden(ctx: click.Context, options: dict[str, Any]) -> None:
-    for pair in _RIVALS:
-        sources = {ctx.get_parameter_source(name): name for name in pair}
-        if {ParameterSource.COMMANDLINE, ParameterSource.DEFAULT_MAP} <= sources.keys():
-            options[sources[ParameterSource.DEFAULT_MAP]] = None
+def overridden(ctx: click.Context, without: Sequence[str]) -> set[str]:
+    """The options from the file that the command line has set aside."""
+    sources = {name: ctx.get_parameter_source(name) for name in ctx.params}
+    typed = {name for name, source in sources.items() if source == ParameterSource.COMMANDLINE}
+    filed = {name for name, source in sources.items() if source == ParameterSource.DEFAULT_MAP}
+    dropped = {key.replace("-", "_") for key in without}
+    for name in dropped - (ctx.default_map or {}).keys():
+        raise UsageError(f"--without {quoted(name)}: no --config file sets that for this command.")
+    dropped.update(*(pair for pair in _RIVALS if typed.intersection(pair)))
+    if "output" in typed and implied_format(ctx.params["output"]) not in (None, "table"):
+        dropped.add("format")
+    return dropped & filed
+
+
+def _options(command: click.Command) -> Iterator[click.Option]:
+    for param in command.params:
+        if isinstance(param, click.Option) and param.expose_value and param.name != "without":
+            yield param
+    for each in getattr(command, "commands", {}).values():
+        yield from _options(each)
+
+
+def _key(option: click.Option) -> str:
+    return option.opts[0].removeprefix("--").replace("-", "_")
 
 
 def _read(path: str) -> tuple[bytes, dict[str, Any]]:
@@ -89,8 +114,10 @@ def _from_folder(name: str | None, text: str, folder: str) -> str:
         return os.path.join(folder, os.path.expanduser(text))
     if name not in _NAMES_OR_PATHS:
         return text
-    side, spec = re.findall(r"(?is)^((?:m|f|male|female)\s*=\s*)?(.*)", text)[0]
-    file = spec.partition("#")[0]
-    if os.path.isfile(os.path.join(folder, file)) or re.search(r"[/\\]|\.[A-Za-z]+$", file):
-        return str(side + os.path.join(folder, os.path.expanduser(spec)))
+    sex, equals, spec = text.partition("=")
+    if normalise(sex) not in SEXES:
+        sex, equals, spec = "", "", text
+    in_folder = os.path.join(folder, os.path.expanduser(spec.strip()))
+    if Request.parse(spec).is_file or os.path.isfile(Request.parse(in_folder).source):
+        return sex + equals + in_folder
     return text

@@ -58,7 +58,7 @@ def cli() -> None:
     """
 
 
-for _module in (compute, compare, cumulants, cashflows, tables, gompertz):
-    cli.add_command(_module.command)
-for _module in (collective, develop, assurance, group_life, completion):
+_ANNUITIES = compute, compare, cumulants, cashflows, tables
+_OTHERS = gompertz, collective, develop, assurance, group_life, completion
+for _module in (*_ANNUITIES, *_OTHERS):
     cli.add_command(_module.command)

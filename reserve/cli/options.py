@@ -1,27 +1,28 @@
 """The options that commands share, each defined once."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import click
 from click.shell_completion import CompletionItem
 
-from reserve.cli.config import load_config
+from reserve.cli.config import load_config, overridden
 from reserve.render.formats import FORMATS
+from reserve.valuation.option_values import flag
 from reserve.valuation.settings import CHOICES
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)
 
 
-def _complete_table(ctx: click.Context, param: click.Parameter, start: str) -> list[CompletionItem]:
+def complete_table(ctx: click.Context, param: click.Parameter, start: str) -> list[CompletionItem]:
     from reserve.tables import names
 
     families = names.SCALES if param.name == "improvement" else names.TABLES
-    every = [
-        family.name + sex for family in families for sex in ("", "m", "f")[: 1 + 2 * family.by_sex]
-    ]
-    matches = [CompletionItem(name) for name in every if name.startswith(start)]
+    every = [family.name for family in families]
+    every += [name for family in families if family.by_sex for name, _, _ in family.members()]
+    matches = [CompletionItem(name) for name in sorted(every) if name.startswith(start)]
     return matches or [CompletionItem(start, type="file")]
 
 
@@ -34,7 +35,7 @@ def _flag(text: str) -> dict[str, Any]:
 
 
 def _table(metavar: str, text: str) -> dict[str, Any]:
-    return _value(metavar, text, multiple=True, shell_complete=_complete_table)
+    return _value(metavar, text, multiple=True, shell_complete=complete_table)
 
 
 def _choice(name: str, metavar: str, text: str) -> dict[str, Any]:
@@ -95,9 +96,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "decimal": _choice("decimal", "MARK", "For numbers such as 1.200."),
     "encoding": _value("NAME", "The file's encoding, if it is not found rightly."),
     "sheet": _value("NAME", "The sheet of a workbook."),
-    "format": _value("FORMAT", f"One of {', '.join(FORMATS)}.", type=click.Choice(FORMATS)),
+    "format": _value("FORMAT", f"One of {', '.join(FORMATS)}.", type=click.Choice(list(FORMATS))),
     "output": _value("FILE", "Write here; the ending implies the format.", type=FILE),
     "strict": _flag("Exit with 3 if there is any warning."),
+    "config": _value(
+        "FILE",
+        "A TOML file of options, which flags override.",
+        type=FILE,
+        multiple=True,
+        is_eager=True,
+        expose_value=False,
+        callback=load_config,
+    ),
+    "without": _value("KEY", "Set aside this key of the --config file.", multiple=True),
 }
 
 MORTALITY = ("table", "improvement", "base_year", "valuation_date")
@@ -114,17 +125,16 @@ OUTPUT = ("format", "output", "strict")
 def shared(*names: str) -> Callable[[F], F]:
     """Give a command these options, the output options and --config."""
 
-    def read_config(ctx: click.Context, param: click.Parameter, path: str | None) -> None:
-        if path and not ctx.resilient_parsing:
-            load_config(ctx, path, _OPTIONS)
-
     def decorate(function: F) -> F:
-        text = "A TOML file of options, which flags override."
-        config = _value("FILE", text, type=FILE, is_eager=True, expose_value=False)
-        function = click.option("--config", callback=read_config, **config)(function)
-        for name in reversed((*names, *OUTPUT)):
-            function = click.option("--" + name.replace("_", "-"), **_OPTIONS[name])(function)
-        return function
+        @wraps(function)
+        def settled(without: tuple[str, ...], **options: Any) -> Any:
+            dropped = overridden(click.get_current_context(), without)
+            return function(**(options | dict.fromkeys(dropped)))
+
+        command: Any = settled
+        for name in reversed((*names, *OUTPUT, "config", "without")):
+            command = click.option(flag(name), **_OPTIONS[name])(command)
+        return cast(F, command)
 
     return decorate
 

@@ -13,6 +13,7 @@ import click
 from reserve.errors import InputError, UsageError
 from reserve.render.report import Screen, shown
 
+_OPEN_FILES = ("/dev/fd/", "/dev/stderr", "/proc/self/fd/")
 _COLOURS = {"Error": "red", "Warning": "yellow"}
 
 
@@ -24,8 +25,10 @@ def tell(kind: str, message: str) -> None:
 
 
 def standard_output() -> Screen:
+    if sys.stdout is None:
+        raise InputError("Standard output is closed. Give --output FILE.")
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 80
-    return Screen(max(width, 40), _wants_colour(sys.stdout), sys.stdout.encoding or "utf-8")
+    return Screen(max(width, 20), _wants_colour(sys.stdout), sys.stdout.encoding or "utf-8")
 
 
 def write_standard_output(content: bytes) -> None:
@@ -51,8 +54,8 @@ def refuse_to_overwrite(target: str, inputs: Iterable[str]) -> None:
 
 def check_folder(target: str) -> None:
     """Find out before the work, not after it."""
-    if os.path.isdir(target):
-        raise InputError(f"Cannot write {target}: it is a folder. Name a file.")
+    if os.path.isdir(target) or not os.path.basename(target):
+        raise InputError(f"Cannot write '{target}': that is not the name of a file.")
     if not os.path.isdir(os.path.dirname(os.path.realpath(target))):
         raise InputError(f"Cannot write {target}: its folder does not exist. Create it first.")
 
@@ -60,9 +63,9 @@ def check_folder(target: str) -> None:
 @contextmanager
 def replacing(target: str, content: Iterable[bytes]) -> Iterator[None]:
     """Write a file beside the target, and move it into place only if the body succeeds."""
-    if os.path.exists(target) and not os.path.isfile(target):
-        # A device or a pipe has no earlier content to protect, and must not be replaced.
-        with _naming(target), open(target, "wb", buffering=0) as device:
+    if target.startswith(_OPEN_FILES) or (os.path.exists(target) and not os.path.isfile(target)):
+        # A device, a pipe or a file that the shell holds open is added to, never replaced.
+        with _naming(target), open(target, "ab", buffering=0) as device:
             for part in content:
                 _write_all(device, part)
         yield

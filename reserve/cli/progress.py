@@ -46,8 +46,8 @@ class _Bar(threading.Thread):
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
-    if not (sys.stderr and sys.stderr.isatty()):
+def progress_bar(hidden: bool) -> Iterator[Progress]:
+    if hidden or not (sys.stderr and sys.stderr.isatty()):
         yield unwatched
         return
     bar = _Bar()

@@ -35,4 +35,4 @@ def _cell(value: Any) -> Any:
 
 def _as_text(text: str) -> str:
     """A leading apostrophe is how a spreadsheet is told that a cell is not a formula."""
-    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + shown(text)
+    return f"'{shown(text)}" if text.lstrip().startswith(("=", "+", "-", "@")) else shown(text)

@@ -1,42 +1,71 @@
-"""The one path from a result to bytes, in any format."""
+"""The formats, and the one path from a result to bytes in any of them.
+
+Each format's libraries are imported only when it is asked for.
+"""
 
 import json
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from reserve.render.report import Report, Screen, Section
 from reserve.render.reports.basis import audit_section
 from reserve.valuation.results import Result
 
-FORMATS = ("table", "json", "csv", "html", "xlsx")
 R = TypeVar("R", bound=Result)
 
 
-def render(result: R, describe: Callable[[R], Report], format: str, screen: Screen) -> bytes:
-    """Each format's libraries are imported only when it is asked for."""
-    if format == "json":
-        return (json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n").encode()
-    report = describe(result)
-    if format == "csv":
-        from reserve.render.delimited import to_csv
+class Format(NamedTuple):
+    endings: tuple[str, ...]
+    draw: Callable[[Report, Screen], bytes] | None  # None: the result itself, as JSON
+    audited: bool = False  # shows each input's SHA-256, which takes time to find
+    complete: bool = False  # shows cash flows without being asked
+    pictures: bool = False  # draws charts without being asked
+    has_notes: bool = True
+    binary: bool = False
 
-        return to_csv(report.records).encode()
-    report = _with_findings(report, result, format != "table" or screen.with_warnings)
-    if format == "html":
-        from reserve.render.page import to_html
 
-        return to_html(report).encode()
-    if format == "xlsx":
-        from reserve.render.workbook import to_xlsx
-
-        return to_xlsx(report)
+def _text(report: Report, screen: Screen) -> bytes:
     from reserve.render.terminal import to_text
 
     return to_text(report, screen).encode(screen.encoding, "backslashreplace")
 
 
-def _with_findings(report: Report, result: Result, with_warnings: bool) -> Report:
-    notes, warnings = result.findings.notes, result.findings.warnings
-    before = [Section("Warnings", list(warnings))] if warnings and with_warnings else []
-    after = [Section("Notes", list(notes), "Basis")] if notes else []
-    return report._replace(sections=[*before, *report.sections, *after, audit_section(result)])
+def _csv(report: Report, screen: Screen) -> bytes:
+    from reserve.render.delimited import to_csv
+
+    return to_csv(report.records).encode()
+
+
+def _html(report: Report, screen: Screen) -> bytes:
+    from reserve.render.page import to_html
+
+    return to_html(report).encode()
+
+
+def _xlsx(report: Report, screen: Screen) -> bytes:
+    from reserve.render.workbook import to_xlsx
+
+    return to_xlsx(report)
+
+
+FORMATS = {
+    "table": Format((".txt", ".log", ".out", ""), _text),
+    "json": Format((".json",), None, audited=True),
+    "csv": Format((".csv",), _csv, has_notes=False),
+    "html": Format((".html", ".htm"), _html, audited=True, complete=True, pictures=True),
+    "xlsx": Format((".xlsx",), _xlsx, audited=True, complete=True, binary=True),
+}
+
+
+def render(result: R, describe: Callable[[R], Report], format: Format, screen: Screen) -> bytes:
+    if format.draw is None:
+        return (json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n").encode()
+    report, findings = describe(result), result.findings
+    sections = list(report.sections)
+    if findings.warnings:
+        sections.insert(
+            0, Section("Warnings", [*findings.warnings], on_screen=screen.with_warnings)
+        )
+    if findings.notes:
+        sections.append(Section("Notes", [*findings.notes], "Basis"))
+    return format.draw(report._replace(sections=[*sections, audit_section(result)]), screen)

@@ -9,7 +9,7 @@ from reserve.render.report import Chart
 _HEIGHT = 10
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _EIGHTHS_ASCII = " ...::###"
-_SIGNS = "M123456789abcdefghijklmnopqrstuvwxyz"
+_SIGNS = "123456789abcdefghijklmnopqrstuvwxyz"
 
 
 def plot(chart: Chart, width: int, unicode: bool) -> list[str]:
@@ -35,10 +35,12 @@ def plot(chart: Chart, width: int, unicode: bool) -> list[str]:
         start = min(max(column_of(value) - len(label) // 2, 0), width - len(label))
         if start > len(scale) or not scale:
             scale = scale.ljust(start) + label
-    signs = [" "] * width
-    for sign, (_, value) in zip(_SIGNS, chart.marks, strict=False):
+    signs, key, numbers = [" "] * width, [], iter(_SIGNS)
+    for name, value in chart.marks:
+        sign = name[0] if name[0].isalpha() else next(numbers, "+")
         signs[column_of(value)] = sign if signs[column_of(value)] == " " else "*"
-    key = [f"{sign}={name}" for sign, (name, _) in zip(_SIGNS, chart.marks, strict=False)]
-    key += ["*=several"] * ("*" in signs)
+        key.append(f"{sign}={name}")
+    if "*" in signs:
+        key.append("*=several")
     caption = textwrap.wrap(f"{chart.bars_name}.  {'  '.join(key)}", width)
     return [*lines, "".join(axis), "".join(signs), scale, *caption]

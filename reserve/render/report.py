@@ -1,10 +1,9 @@
 """A report: what every format that people read is drawn from."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
-
-from reserve.inputs.text import printable
 
 Sheet = Literal["Summary", "Worksheet", "Cash flows", "Basis"]
 
@@ -99,7 +98,10 @@ class Screen(NamedTuple):
         return self.encoding.lower().startswith("utf")
 
 
+# Control characters, and the marks that reorder or break the text around them.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
 def shown(cell: Cell) -> str:
-    """Text with its control characters spelled out, so that it can do nothing but be read."""
-    text = str(cell)
-    return text if text.isprintable() else printable(text, len(text))
+    """Text with anything unsafe spelled out, so that it can do nothing but be read."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(cell))

@@ -1,113 +1,143 @@
-"""A report as text, whole at any width."""
+"""A report as text, whole at any width.
 
-import io
+rich measures and styles the text. Columns are laid out here, because rich's tables squeeze
+figures that do not fit, and take a millisecond a row.
+"""
+
 from collections.abc import Iterator
+from itertools import zip_longest
+from typing import NamedTuple
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console, JustifyMethod, RenderableType
-from rich.table import Table as RichTable
-from rich.text import Text
+from rich.cells import cell_len, chop_cells
+from rich.color import ColorSystem
+from rich.style import Style
 
 from reserve.render.plot import plot
 from reserve.render.report import Block, Chart, Facts, Report, Screen, Table, shown
 
-_RULED = box.Box("    \n    \n ── \n    \n ── \n ── \n    \n    \n")
-_RULED_ASCII = box.Box("    \n    \n -- \n    \n -- \n -- \n    \n    \n", ascii=True)
 _FOLD_TEXT_TO = 14
 
 
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_text: bool
+    width: int
+
+
 def to_text(report: Report, screen: Screen) -> str:
-    text = io.StringIO()
-    console = Console(
-        file=text,
-        width=screen.width,
-        force_terminal=screen.colour,
-        color_system="standard" if screen.colour else None,
-        markup=False,
-        emoji=False,
-        highlight=False,
-    )
-    console.print(Text(shown(report.title), "bold underline"))
+    lines = _paragraph(report.title, screen, "bold underline")
     for section in report.sections:
         if section.on_screen:
-            console.print(Text(f"\n{shown(section.title)}", "bold cyan"))
+            lines += ["", *_paragraph(section.title, screen, "bold cyan")]
             parts = [part for block in section.blocks for part in _parts(block, screen)]
-            for index, part in enumerate(parts):
-                if index:
-                    console.print()
-                console.print(part, crop=False)
+            lines += [line for part in parts for line in ["", *part]][1:]
     if report.finding:
-        console.print(Text(f"\n{shown(report.finding)}", "bold"))
-    return "".join(line.rstrip(" ") + "\n" for line in text.getvalue().splitlines())
+        lines += ["", *_paragraph(report.finding, screen, "bold")]
+    return "".join(line.rstrip(" ") + "\n" for line in lines)
 
 
-def _parts(block: Block, screen: Screen) -> Iterator[RenderableType]:
+def _parts(block: Block, screen: Screen) -> Iterator[list[str]]:
     if isinstance(block, str):
-        yield Text(shown(block))
+        yield _paragraph(block, screen)
     elif isinstance(block, Facts):
-        grid = RichTable.grid(padding=(0, 2))
-        grid.add_column(style="dim", overflow="fold", max_width=screen.width // 2)
-        figures = not any(isinstance(value, str) for _, value in block.pairs)
-        grid.add_column(overflow="fold", justify="right" if figures else "left")
-        for label, value in block.pairs:
-            grid.add_row(shown(label), shown(value))
-        yield grid
+        yield list(_facts(block, screen))
     elif isinstance(block, Table):
-        yield from _tables(block, screen)
+        for panel in _panels(block, screen.width):
+            yield list(_table(panel, block.total is not None, screen))
     elif isinstance(block, Chart):
-        yield Text("\n".join(plot(block, screen.width, screen.unicode)))
+        yield plot(block, screen.width, screen.unicode)
 
 
-def _tables(table: Table, screen: Screen) -> Iterator[RichTable]:
-    """Close the gaps, then fold text, then split by columns; a figure is never cut or folded."""
-    rows = [[shown(cell) for cell in row] for row in [*table.rows, table.total] if row]
-    columns = list(range(len(table.headings)))
-    widths = [
-        max(*(cell_len(row[c]) for row in rows), *map(cell_len, table.headings[c].split() or [""]))
-        for c in columns
-    ]
-    texts = [c for c in columns if table.is_text(c)]
-    while sum(widths) + len(widths) - 1 > screen.width:
-        widest = max(texts, key=widths.__getitem__, default=None)
-        if widest is None or widths[widest] <= _FOLD_TEXT_TO:
+def _paragraph(text: str, screen: Screen, style: str = "") -> list[str]:
+    return [_styled(line, style, screen) for line in _wrapped(shown(text), screen.width)]
+
+
+def _facts(facts: Facts, screen: Screen) -> Iterator[str]:
+    pairs = [(shown(label), shown(value), isinstance(value, str)) for label, value in facts.pairs]
+    left = min(max(cell_len(label) for label, _, _ in pairs), screen.width // 2 - 2)
+    all_figures = not any(is_text for _, _, is_text in pairs)
+    align = max(len(value) for _, value, _ in pairs) if all_figures else 0
+    for label, value, is_text in pairs:
+        values = _wrapped(value, screen.width - left - 2) if is_text else [value.rjust(align)]
+        for name, line in zip_longest(_wrapped(label, left), values, fillvalue=""):
+            yield f"{_styled(_padded(name, left, True), 'dim', screen)}  {line}"
+
+
+def _panels(table: Table, width: int) -> list[list[_Column]]:
+    """Fold text, then split by columns, repeating the keys; a figure is never cut or folded."""
+    rows = [*table.rows, table.total] if table.total else table.rows
+    columns = []
+    for index, heading in enumerate(map(shown, table.headings)):
+        cells = [shown(row[index]) for row in rows]
+        least = max(map(cell_len, [*cells, *heading.split()]))
+        columns.append(_Column(heading, cells, table.is_text(index), least))
+    while _span(columns, 1) > width:
+        widest = max(columns, key=lambda column: column.width if column.is_text else 0)
+        if not widest.is_text or widest.width <= _FOLD_TEXT_TO:
             break
-        widths[widest] -= 1
-
-    keys, panels = columns[: table.keys], [columns[: table.keys]]
+        columns[columns.index(widest)] = widest._replace(width=widest.width - 1)
+    keys = columns[: table.keys]
+    panels = [list(keys)]
     for column in columns[table.keys :]:
-        if (
-            sum(widths[c] + 1 for c in panels[-1]) + widths[column] > screen.width
-            and panels[-1] != keys
-        ):
+        if len(panels[-1]) > len(keys) and _span([*panels[-1], column], 1) > width:
             panels.append(list(keys))
         panels[-1].append(column)
-    for panel in panels:
-        yield _panel(table, rows, {c: widths[c] for c in panel}, texts, screen)
+    return panels
 
 
-def _panel(
-    table: Table, rows: list[list[str]], widths: dict[int, int], texts: list[int], screen: Screen
-) -> RichTable:
-    gaps = len(widths) - 1
-    roomy = {c: max(width, cell_len(table.headings[c])) for c, width in widths.items()}
-    if sum(roomy.values()) + 2 * gaps <= screen.width:
-        widths = roomy
-    gap = 2 if sum(widths.values()) + 2 * gaps <= screen.width else 1
-    drawn = RichTable(
-        box=_RULED if screen.unicode else _RULED_ASCII,
-        show_edge=False,
-        pad_edge=False,
-        padding=(0, 0, 0, gap - 1),
-        border_style="dim",
-        # Told its width, rich lets a table that cannot fit run over, rather than squeeze it.
-        width=sum(widths.values()) + gap * gaps,
-    )
-    for c, width in widths.items():
-        justify: JustifyMethod = "left" if c in texts else "right"
-        drawn.add_column(shown(table.headings[c]), justify=justify, width=width, overflow="fold")
-    for index, row in enumerate(rows):
-        last = index == len(table.rows) - 1
-        style = "bold" if index == len(table.rows) else None
-        drawn.add_row(*(row[c] for c in widths), end_section=last, style=style)
-    return drawn
+def _table(columns: list[_Column], has_total: bool, screen: Screen) -> Iterator[str]:
+    roomy = [each._replace(width=max(each.width, cell_len(each.heading))) for each in columns]
+    columns = roomy if _span(roomy, 2) <= screen.width else columns
+    gap = 2 if _span(columns, 2) <= screen.width else 1
+    rule = _styled(("─" if screen.unicode else "-") * _span(columns, gap), "dim", screen)
+
+    def lines(cells: tuple[str, ...], style: str = "", from_bottom: bool = False) -> list[str]:
+        step = -1 if from_bottom else 1
+        folded = [_wrapped(c, each.width)[::step] for c, each in zip(cells, columns, strict=True)]
+        joined = [
+            (" " * gap).join(
+                _padded(part, each.width, each.is_text)
+                for part, each in zip(parts, columns, strict=True)
+            )
+            for parts in zip_longest(*folded, fillvalue="")
+        ]
+        return [_styled(line, style, screen) for line in joined[::step]]
+
+    yield from lines(tuple(each.heading for each in columns), "bold", from_bottom=True)
+    yield rule
+    rows = list(zip(*(each.cells for each in columns), strict=True))
+    total = rows.pop() if has_total else None
+    for row in rows:
+        yield from lines(row)
+    if total:
+        yield rule
+        yield from lines(total, "bold")
+
+
+def _span(columns: list[_Column], gap: int) -> int:
+    return sum(column.width + gap for column in columns) - gap
+
+
+def _padded(text: str, width: int, on_left: bool) -> str:
+    space = " " * (width - cell_len(text))
+    return text + space if on_left else space + text
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Like textwrap, but counting the cells that wide characters take."""
+    if cell_len(text) <= width:
+        return [text]
+    lines: list[str] = []
+    for word in filter(None, text.split(" ")):
+        if lines and cell_len(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines += chop_cells(word, max(width, 2))
+    return lines
+
+
+def _styled(text: str, style: str, screen: Screen) -> str:
+    if not (screen.colour and style):
+        return text
+    return Style.parse(style).render(text, color_system=ColorSystem.STANDARD)

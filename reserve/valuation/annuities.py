@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reserve.inputs.options import Source
-from reserve.valuation.blocks import BlockValuation, PerLifeSink, whole_if_so
+from reserve.valuation.blocks import PerLifeSink, value_block
 from reserve.valuation.books.annuities import Annuities
+from reserve.valuation.census import Census, take_census
 from reserve.valuation.progress import Progress, unwatched
-from reserve.valuation.results import Result, Valuation, Year
+from reserve.valuation.results import Result, Valuation, Year, whole_if_so
 from reserve.valuation.settings import Settings
 
 
@@ -25,31 +26,31 @@ def value_annuities(
     progress: Progress = unwatched,
     per_life: PerLifeSink | None = None,
 ) -> Valuation:
-    block = BlockValuation(Annuities, sources, settings, progress, per_life)
-    result = block.result()
+    census = take_census(Annuities, sources, settings, progress, list_rows=bool(per_life))
+    result = value_block(census, settings, progress, per_life)
     if settings.cash_flows:
-        result.cash_flows = _years(block, progress)
+        result.cash_flows = _years(census, progress)
     return result
 
 
 def project_annuities(
     sources: Sequence[Source], settings: Settings, progress: Progress = unwatched
 ) -> Projected:
-    block = BlockValuation(Annuities, sources, settings, progress)
-    rows = _years(block, progress)
+    census = take_census(Annuities, sources, settings, progress)
+    rows = _years(census, progress)
     return Projected(
-        basis=block.described(),
-        findings=block.findings,
-        lives=whole_if_so(block.census.lives),
-        annual_income=sum(float(page.sums[1].sum()) for page in block.census.portfolio.pages()),
+        basis=census.described,
+        findings=census.findings,
+        lives=whole_if_so(census.lives),
+        annual_income=sum(float(page.sums[1].sum()) for page in census.portfolio.pages()),
         mean=sum(row.present_value for row in rows),
         rows=rows,
     )
 
 
-def _years(block: BlockValuation, progress: Progress) -> list[Year]:
+def _years(census: Census, progress: Progress) -> list[Year]:
     from reserve.engine.cashflows import cash_flows
 
-    flows = cash_flows(block.census.portfolio, block.basis, block.shared, progress("Cash flows"))
+    flows = cash_flows(census.portfolio, census.basis, census.shared, progress("Cash flows"))
     columns = flows.survivors, flows.payments, flows.sd, flows.present_value
     return [Year(year, *map(float, row)) for year, row in enumerate(zip(*columns, strict=True))]

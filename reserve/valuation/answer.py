@@ -15,7 +15,7 @@ from reserve.engine.risk import Risk
 from reserve.errors import InputError
 from reserve.findings import Findings
 from reserve.valuation.checks import warnings_about
-from reserve.valuation.progress import Progress
+from reserve.valuation.progress import Progress, waiting
 from reserve.valuation.results import Comparison, Reserve, Valuation
 from reserve.valuation.settings import Settings
 from reserve.valuation.shape import shape_of
@@ -33,7 +33,7 @@ def answer(
     _refuse_unless_served(method, risk)
     exact = None
     if method.name == EXACT or settings.compare or not settings.no_check:
-        progress("Finding the exact distribution")(nan)
+        waiting(progress, "Finding the exact distribution")
         exact = risk.exact(confidences)
 
     def apply(each: Method) -> Distribution:
@@ -55,18 +55,20 @@ def answer(
         reserves=_reserves(risk, chosen, exact, confidences),
         exact_error=max(map(exact.error, confidences)) if exact else nan,
     )
-    _add_questions(result, settings, chosen, exact)
+    result.assets, result.retention = settings.assets, settings.retention
+    result.sufficiency, result.stop_loss = _asked(risk, chosen, settings)
+    result.exact_sufficiency, result.exact_stop_loss = _asked(risk, exact, settings)
     used = [chosen]
     if settings.compare:
         others = {m: chosen if m == method else apply(m) for m in _all(method) if m.serves(risk)}
         used += others.values()
         result.comparison = [
-            _compared(m, _reserves(risk, others[m], exact, confidences) if m in others else [])
-            for m in _all(method)
+            _compared(each, risk, others.get(each), exact, settings) for each in _all(method)
         ]
     for distribution in used:
         if isinstance(distribution, MonteCarlo):
             result.simulations, result.seed = len(distribution.costs), method.seed
+    _note_idle_options(result, settings)
     if settings.shape:
         result.shape = shape_of(result.reserves, chosen, exact)
     for warning in warnings_about(result, method, chosen, risk.bounds):
@@ -107,16 +109,29 @@ def _reserves(
     return reserves
 
 
-def _add_questions(
-    result: Valuation, settings: Settings, chosen: Distribution, exact: Distribution | None
-) -> None:
+def _asked(
+    risk: Risk, distribution: Distribution | None, settings: Settings
+) -> tuple[float | None, float | None]:
+    """The sufficiency of the assets and the stop-loss premium, each if it was asked for."""
+    sufficiency = stop_loss = None
     if settings.assets is not None:
-        result.assets, result.sufficiency = settings.assets, chosen.cdf(settings.assets)
-        result.exact_sufficiency = exact.cdf(settings.assets) if exact else nan
+        sufficiency = distribution.cdf(settings.assets) if distribution else nan
     if settings.retention is not None:
-        result.retention, result.stop_loss = settings.retention, result.mean
-        if isfinite(result.mean):
-            result.stop_loss = chosen.stop_loss(settings.retention)
+        stop_loss = float(risk.cumulants[0])
+        if isfinite(stop_loss):
+            stop_loss = distribution.stop_loss(settings.retention) if distribution else nan
+    return sufficiency, stop_loss
+
+
+def _note_idle_options(result: Valuation, settings: Settings) -> None:
+    if settings.order != Settings.order and result.order is None:
+        result.findings.note(f"--order has no effect on the {result.method} method.")
+    if (
+        (settings.simulations or settings.seed)
+        and not result.simulations
+        and result.kind != "develop"
+    ):
+        result.findings.note("--simulations and --seed have no effect without Monte Carlo.")
 
 
 def _all(chosen: Method) -> Iterator[Method]:
@@ -125,7 +140,15 @@ def _all(chosen: Method) -> Iterator[Method]:
         yield from (replace(chosen, name=name, order=order) for order in orders)
 
 
-def _compared(method: Method, reserves: list[Reserve]) -> Comparison:
+def _compared(
+    method: Method,
+    risk: Risk,
+    found: Distribution | None,
+    exact: Distribution | None,
+    settings: Settings,
+) -> Comparison:
     order = method.order if method.name == CORNISH_FISHER else None
+    reserves = _reserves(risk, found, exact, settings.confidence) if found else []
     errors = [reserve.required - reserve.exact for reserve in reserves]
-    return Comparison(method.name, order, method.title, reserves, errors)
+    asked = _asked(risk, found, settings)
+    return Comparison(method.name, order, method.title, reserves, errors, *asked)

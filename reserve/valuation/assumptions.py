@@ -1,11 +1,10 @@
 """From settings to a basis, with the record of what was assumed."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from reserve.engine.arrays import Floats
-from reserve.engine.basis import Basis, Shock
+from reserve.engine.basis import NO_SHOCK, Basis, Shock
 from reserve.engine.interest import Curve
 from reserve.engine.ledger import SharedRisk
 from reserve.engine.longevity import Longevity
@@ -19,6 +18,12 @@ from reserve.valuation.small_files import read_whole
 _MOST_SCENARIOS = 1000
 
 
+class _Scenario(NamedTuple):
+    name: str
+    weight: float
+    shock: Shock
+
+
 class Assumptions:
     """All that can be checked before a portfolio is read is checked on construction."""
 
@@ -26,27 +31,29 @@ class Assumptions:
         self._settings = settings
         self._curve_name, self._curve = _interest(settings, findings)
         self.mortalities = Mortalities(settings, findings)
-        self._chances, self._shocks = np.ones(1), [Shock()]
+        self._scenarios = [_Scenario("", 1.0, NO_SHOCK)]
         if settings.scenarios:
-            self._chances, self._shocks = _scenarios(settings.scenarios, settings, findings)
+            self._scenarios = _read_scenarios(settings.scenarios, settings, findings)
 
     def basis(self) -> Basis:
         return Basis(self.mortalities.by_key(), self._curve, self._settings.fractional)
 
     def shared_risk(self, lives: float) -> SharedRisk:
         longevity = Longevity.of(self._settings.longevity_sd, lives)
-        return SharedRisk(longevity, self._shocks, self._chances)
+        _, weights, shocks = zip(*self._scenarios, strict=True)
+        return SharedRisk(longevity, shocks, np.array(weights))
 
     def described(self) -> dict[str, Any]:
         settings = self._settings
         scenarios = [
             {
-                "weight": chance,
+                "name": name,
+                "weight": weight,
                 "mortality_factor": shock.mortality,
                 "improvement": shock.improvement,
                 "interest_shift": shock.interest,
             }
-            for chance, shock in zip(self._chances, self._shocks, strict=True)
+            for name, weight, shock in self._scenarios
         ]
         return {
             "table": " ".join(settings.table) or None,
@@ -72,15 +79,26 @@ def _interest(settings: Settings, findings: Findings) -> tuple[str | None, Curve
     return None, Curve.flat(settings.rate)
 
 
-def _scenarios(path: str, settings: Settings, findings: Findings) -> tuple[Floats, list[Shock]]:
+def _read_scenarios(path: str, settings: Settings, findings: Findings) -> list[_Scenario]:
     file = read_whole([path], SCENARIOS, settings.reading_others, findings, _MOST_SCENARIOS)
-    neutral = {"weight": 0.0, "mortality_factor": 1.0, "improvement": 0.0, "interest_shift": 0.0}
-    table = np.array([file.get(field, default) for field, default in neutral.items()])
-    table = table[:, table[0] > 0]
-    total = table[0].sum()
+    weights = file.get("weight")
+    total = float(weights.sum())
     if not total:
         raise InputError(f"{path}: every weight is 0. Give some scenario a positive weight.")
     if abs(total - 1) > 1e-6:
-        say = findings.note if (table[0] % 1 == 0).all() else findings.warn
+        say = findings.note if (weights % 1 == 0).all() else findings.warn
         say(f"{path}: the weights sum to {total:g}, and were scaled to sum to 1.")
-    return table[0] / total, [Shock(*map(float, column)) for column in table[1:].T]
+    names = [str(number + 1) for number in range(len(weights))]
+    if "name" in file.batches[0].texts:
+        given, which = file.coded("name")
+        names = [given[place] or number for place, number in zip(which, names, strict=True)]
+    changes = (
+        file.get("mortality_factor", 1),
+        file.get("improvement", 0),
+        file.get("interest_shift", 0),
+    )
+    return [
+        _Scenario(name, float(weight) / total, Shock(*map(float, change)))
+        for name, weight, *change in zip(names, weights, *changes, strict=True)
+        if weight
+    ]

@@ -10,9 +10,10 @@ from reserve.engine.basis import Basis
 from reserve.engine.contracts.assurance import Assurance
 from reserve.engine.portfolio import Portfolio
 from reserve.inputs.options import Source
-from reserve.valuation.blocks import BlockValuation, PerLifeSink
+from reserve.valuation.blocks import PerLifeSink, value_block
 from reserve.valuation.books.assurances import Assurances
 from reserve.valuation.books.group_life import GroupLives
+from reserve.valuation.census import take_census
 from reserve.valuation.progress import Progress, unwatched
 from reserve.valuation.results import Valuation
 from reserve.valuation.settings import Settings
@@ -26,12 +27,12 @@ def value_assurances(
     per_life: PerLifeSink | None = None,
 ) -> Valuation:
     book = partial(Assurances, mid_year=mid_year)
-    block = BlockValuation(book, sources, settings, progress, per_life)
-    result = block.result()
-    premiums, claims, income = net_premium_totals(block.census.portfolio, block.basis, mid_year)
+    census = take_census(book, sources, settings, progress, list_rows=bool(per_life))
+    result = value_block(census, settings, progress, per_life)
+    premiums, claims, income = net_premium_totals(census.portfolio, census.basis, mid_year)
     result.net_premiums, result.net_liability = premiums, claims - income
     result.value_of_sums_assured, result.value_of_net_premiums = claims, income
-    if block.shared.present:
+    if census.shared.present:
         result.findings.note(
             "The net-premium valuation is on the basis alone. The mean and the reserves allow for "
             "shared risk too, with the same premiums."
@@ -55,4 +56,5 @@ def value_group_life(
 ) -> Valuation:
     if settings.rate is None and settings.curve is None:
         settings = replace(settings, rate=0.0)
-    return BlockValuation(GroupLives, sources, settings, progress, per_life).result()
+    census = take_census(GroupLives, sources, settings, progress, list_rows=bool(per_life))
+    return value_block(census, settings, progress, per_life)

@@ -84,7 +84,7 @@ def in_natural_order(groups: list[Group]) -> list[Group]:
     return sorted(groups, key=key)
 
 
-def per_life(census: Census, ledger: Ledger, whole: Valuation, amount: str) -> Iterator[PerLife]:
+def per_life(census: Census, ledger: Ledger, whole: Valuation) -> Iterator[PerLife]:
     for rows in census.listed:
         units = ledger.unit_cumulants(rows.terms)[..., :2][:, rows.cell]
         shares = ledger.row_shares(units, rows.amount, rows.lives)
@@ -92,7 +92,7 @@ def per_life(census: Census, ledger: Ledger, whole: Valuation, amount: str) -> I
         columns = {
             "age": rows.terms[AGE, rows.cell],
             "lives": rows.lives,
-            amount: rows.amount * rows.lives,
+            census.book.amount_name: rows.amount * rows.lives,
             "reserve": shares.mean,
             "sd": np.sqrt(shares.variance),
             "share": share,

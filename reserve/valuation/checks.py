@@ -11,6 +11,7 @@ from reserve.valuation.results import Reserve, Valuation
 # Both in standard deviations.
 APPROXIMATION_TOLERANCE = 0.05
 EXACT_TOLERANCE = 0.001
+_PREMIUM_TOLERANCE = 0.05  # of the exact premium
 
 _REMEDY = "Use --method exact."
 
@@ -38,7 +39,13 @@ def warnings_about(
         yield (
             f"{name} differs from the exact reserve at {_levels(apart)}"
             + (f", by up to {gap:.3f} standard deviations" if gap else "")
-            + f": {worst.required:,.2f} against {worst.exact:,.2f}. {_REMEDY}"
+            + f": {_money(worst.required)} against {_money(worst.exact)}. {_REMEDY}"
+        )
+    premium, true = result.stop_loss or 0, result.exact_stop_loss or 0
+    if abs(premium - true) > _PREMIUM_TOLERANCE * true + 1e-9 * scale:
+        yield (
+            f"The {name} stop-loss premium is {_money(premium)}, against an exact {_money(true)}. "
+            + _REMEDY
         )
     lowest, highest = reserves[0].confidence, reserves[-1].confidence
     if isinstance(chosen, CornishFisher) and not chosen.rises(lowest, highest):
@@ -47,15 +54,19 @@ def warnings_about(
     if above := [reserve for reserve in reserves if reserve.required > most + slack]:
         yield (
             f"The {name} reserve at {_levels(above)} exceeds the most that could ever be paid, "
-            f"{most:,.2f}. {_REMEDY}"
+            f"{_money(most)}. {_REMEDY}"
         )
     if below := [reserve for reserve in reserves if reserve.required < least - slack]:
         yield (
             f"The {name} reserve at {_levels(below)} is below the least that could ever be paid, "
-            f"{least:,.2f}. {_REMEDY}"
+            f"{_money(least)}. {_REMEDY}"
         )
     if unbounded := [reserve for reserve in reserves if reserve.interval_high == inf]:
         yield f"Too few simulations lie beyond {_levels(unbounded)}. Raise --simulations."
+
+
+def _money(value: float) -> str:
+    return f"{value:z,.2f}" if abs(value) >= 10 else f"{value:z.4g}"
 
 
 def _levels(reserves: Sequence[Reserve]) -> str:

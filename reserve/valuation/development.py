@@ -57,7 +57,7 @@ def develop_claims(
     names = [str(stratum + 1) for stratum in range(strata)]
     result.strata = _parts(model, names, model.strata, result, progress)
     if settings.by:
-        result.groups = in_natural_order(_parts(model, *file.groups(), result, progress))
+        result.groups = in_natural_order(_parts(model, *file.coded("group"), result, progress))
     return result
 
 

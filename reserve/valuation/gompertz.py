@@ -12,7 +12,8 @@ from reserve.errors import InputError, UsageError
 from reserve.findings import Findings
 from reserve.inputs.schemas import CRUDE_RATES
 from reserve.tables.mortality import choose_tables
-from reserve.valuation.listings import Listing, check_ages, one_table, parse_ages
+from reserve.valuation.ages import check_ages, one_table, parse_ages
+from reserve.valuation.results import Listing, whole_if_so
 from reserve.valuation.settings import Settings
 from reserve.valuation.small_files import read_whole
 
@@ -41,7 +42,7 @@ def gompertz_values(
     law, rows = Gompertz(m, sigma), []
     for age in parse_ages(ages_text).tolist():
         row = {
-            "age": int(age) if age.is_integer() else age,
+            "age": whole_if_so(age),
             "assurance": law.assurance(age, force),
             "annuity": law.annuity(age, force),
             "premium": law.premium(age, force),
@@ -89,7 +90,7 @@ def fit_gompertz(
         unused = ", ".join(f"{age:g}" for age in ages[~fit.used])
         findings.note(f"Ages with no deaths have no weight in this loss: {unused}.")
     rows: list[dict[str, Any]] = [
-        {"age": int(age) if age.is_integer() else age, "observed": observed, "fitted": fitted}
+        {"age": whole_if_so(age), "observed": observed, "fitted": fitted}
         for age, observed, fitted in np.array([ages, fit.observed, fit.fitted]).T.tolist()
     ]
     law, basis = fit.law, {"rates": file or " ".join(settings.table), "loss": loss}
@@ -107,7 +108,7 @@ def fit_gompertz(
 
 def _tabled(wanted: Floats | None, settings: Settings, findings: Findings) -> _Observed:
     pair = choose_tables(settings.table, settings.reading_others, findings)
-    table = one_table([pair.male, pair.female])
+    table = one_table(pair.male, pair.female)
     if wanted is not None:
         check_ages(wanted, table)
     life = table.life

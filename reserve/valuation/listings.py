@@ -1,67 +1,26 @@
 """Looking at a basis: one life's cumulants by age, a table's rates, and the catalogue."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from reserve.engine.arrays import Floats
 from reserve.engine.basis import Lives
 from reserve.engine.contracts.annuity import Annuity, AnnuityTerms
 from reserve.engine.contracts.contract import summarise
 from reserve.engine.cumulants import REPORTED
 from reserve.errors import InputError, UsageError
 from reserve.findings import Findings
-from reserve.inputs.text import quoted
 from reserve.tables import catalogue
 from reserve.tables.improvement import choose_scales
 from reserve.tables.model import Improvement, Table
 from reserve.tables.mortality import choose_tables
 from reserve.tables.parts import Request
+from reserve.valuation.ages import OLDEST, check_ages, one_table, parse_ages
 from reserve.valuation.assumptions import Assumptions
-from reserve.valuation.results import Result
+from reserve.valuation.results import Listing, whole_if_so
 from reserve.valuation.settings import Settings
 from reserve.valuation.words import mode_of, payments_in_words, timing_of
-
-_OLDEST = 150
-
-
-@dataclass(kw_only=True)
-class Listing(Result):
-    rows: list[dict[str, Any]]
-
-
-def parse_ages(text: str) -> Floats:
-    """Ages such as 65, 50-110, 40-100:10 (every tenth) or 60,62.5,65."""
-    ages: list[float] = []
-    for piece in text.split(","):
-        match = re.fullmatch(r"\s*(\d+(?:\.\d+)?)(?:\s*-\s*(\d+)(?::([1-9]\d*))?)?\s*", piece)
-        first, last = (float(match[1]), float(match[2] or match[1])) if match else (1, 0)
-        if not (match and first <= last <= _OLDEST):
-            raise InputError(
-                f"--ages {quoted(text)} is not a list of ages up to {_OLDEST}. Write 65, 50-110, "
-                "40-100:10 for every tenth, or 60,65,70."
-            )
-        ages += np.arange(first, last + 1e-9, float(match[3] or 1)).tolist()
-    return np.array(ages)
-
-
-def one_table(tables: list[Table]) -> Table:
-    if tables[0] is not tables[-1]:
-        raise UsageError(
-            f"That is a table for each sex. Choose {tables[0].name} or {tables[-1].name}."
-        )
-    return tables[0]
-
-
-def check_ages(ages: Floats, table: Table) -> None:
-    life = table.life
-    if len(outside := ages[(ages < life.first_age) | (ages >= life.last_age + 1)]):
-        raise InputError(
-            f"--ages: {outside[0]:g} is outside {table.name}. Give ages from {life.first_age} to "
-            f"{life.last_age}."
-        )
 
 
 def cumulants_by_age(ages_text: str | None, settings: Settings) -> Listing:
@@ -70,7 +29,7 @@ def cumulants_by_age(ages_text: str | None, settings: Settings) -> Listing:
     assumptions = Assumptions(settings, findings)
     mortalities = assumptions.mortalities
     keys = mortalities.required_main()
-    table = one_table([mortalities.entries[key].table for key in (keys.male, keys.female)])
+    table = one_table(mortalities.entries[keys.male].table, mortalities.entries[keys.female].table)
     life = table.life
     if keys.male != keys.female:
         raise UsageError("That is a scale for each sex. Choose one, such as mp2020m.")
@@ -79,7 +38,7 @@ def cumulants_by_age(ages_text: str | None, settings: Settings) -> Listing:
             f"{table.name} stops at age {life.last_age}, well short of certain death, so it "
             "cannot value a life annuity. Choose a table that closes."
         )
-    ages = parse_ages(ages_text or f"{life.first_age}-{min(life.last_age, _OLDEST)}")
+    ages = parse_ages(ages_text or f"{life.first_age}-{min(life.last_age, OLDEST)}")
     check_ages(ages, table)
     if life.select is not None:
         findings.note(f"{table.name} is a select table; its ultimate rates were used.")
@@ -92,7 +51,7 @@ def cumulants_by_age(ages_text: str | None, settings: Settings) -> Listing:
     cumulants = summarise(Annuity(), np.array(terms), basis).cumulants[0, :, :REPORTED]
     q = np.round(1 - basis.survival(lives, zeros, np.ones(1))[0, :, 0], 15)
     rows = [
-        {"age": int(age) if age.is_integer() else age, "q": rate, "cumulants": each}
+        {"age": whole_if_so(age), "q": rate, "cumulants": each}
         for age, rate, each in zip(ages.tolist(), q.tolist(), cumulants.tolist(), strict=True)
     ]
     described = assumptions.described() | {"age_basis": "exact"}

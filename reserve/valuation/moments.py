@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,11 +23,11 @@ from reserve.inputs.numbers import parse_number
 from reserve.inputs.schemas import MOMENTS
 from reserve.inputs.text import normalise, quoted
 from reserve.tables.model import Table
+from reserve.valuation.ages import one_table
 from reserve.valuation.assumptions import Assumptions
 from reserve.valuation.assurances import net_premium_totals
-from reserve.valuation.blocks import BlockValuation
 from reserve.valuation.books.assurances import WholeLifeOnly
-from reserve.valuation.listings import one_table
+from reserve.valuation.census import take_census
 from reserve.valuation.progress import Progress
 from reserve.valuation.results import Result
 from reserve.valuation.settings import Settings
@@ -45,8 +45,8 @@ class ByMoments(Result):
     value_of_sums_assured: float | None = None
     value_of_net_premiums: float | None = None
     net_liability: float | None = None
-    offices: list[dict[str, Any]]
-    formulae: list[dict[str, Any]]
+    offices: list[dict[str, Any]] = field(default_factory=list)
+    formulae: list[dict[str, Any]] = field(default_factory=list)
 
 
 class _Office(NamedTuple):
@@ -96,7 +96,7 @@ def _from_moments(
     findings = Findings()
     assumptions = Assumptions(settings, findings)
     keys, entries = assumptions.mortalities.required_main(), assumptions.mortalities.entries
-    table = one_table([entries[keys.male].table, entries[keys.female].table])
+    table = one_table(entries[keys.male].table, entries[keys.female].table)
     file = read_whole(sources, MOMENTS, settings.reading, findings, 100)
     powers = list(zip(map(int, file.get("x_power")), map(int, file.get("t_power")), strict=True))
     origins = [
@@ -108,23 +108,28 @@ def _from_moments(
     sums = dict(zip(powers, file.get("moment").tolist(), strict=True))
     moments = Moments(sums, float(origins[0].pop()), float(origins[1].pop()))
     basis = assumptions.described() | {"mid_year": mid_year}
-    result = ByMoments(basis=basis, findings=findings, offices=[], formulae=[])
+    result = ByMoments(basis=basis, findings=findings)
     return result, [_Office(table, moments, Region.around(moments))]
 
 
 def _from_policies(
     sources: Sequence[str], settings: Settings, mid_year: bool, progress: Progress
 ) -> tuple[ByMoments, list[_Office]]:
-    block = BlockValuation(partial(WholeLifeOnly, mid_year=mid_year), sources, settings, progress)
-    entries = block.assumptions.mortalities.entries
+    census = take_census(partial(WholeLifeOnly, mid_year=mid_year), sources, settings, progress)
+    entries = census.mortalities.entries
     ultimate = {key: Mortality(replace(e.table.life, select=None)) for key, e in entries.items()}
-    basis = replace(block.basis, mortalities=ultimate)
-    premiums, claims, income = net_premium_totals(block.census.portfolio, basis, mid_year)
-    true = dict(zip(FIGURES, (premiums, claims, income, claims - income), strict=True))
-    result = ByMoments(basis=block.described(), findings=block.findings, offices=[], formulae=[])
-    vars(result).update(true)
+    basis = replace(census.basis, mortalities=ultimate)
+    premiums, claims, income = net_premium_totals(census.portfolio, basis, mid_year)
+    result = ByMoments(
+        basis=census.described,
+        findings=census.findings,
+        net_premiums=premiums,
+        value_of_sums_assured=claims,
+        value_of_net_premiums=income,
+        net_liability=claims - income,
+    )
 
-    cells = Cells.merged(list(block.census.portfolio.pages()))
+    cells = Cells.merged(list(census.portfolio.pages()))
     terms, offices = AssuranceTerms(*cells.terms), []
     for key in sorted(set(terms.table[cells.sums[1] > 0]), key=lambda key: entries[key].table.name):
         on = (terms.table == key) & (cells.sums[1] > 0)

@@ -34,6 +34,11 @@ class Result:
         return {**data, **plain(told), "audit": plain(self.audit)}
 
 
+@dataclass(kw_only=True)
+class Listing(Result):
+    rows: list[dict[str, Any]]
+
+
 class Reserve(NamedTuple):
     confidence: float
     required: float
@@ -52,6 +57,8 @@ class Comparison(NamedTuple):
     title: str
     reserves: list[Reserve]
     errors: list[float]  # required less exact
+    sufficiency: float | None = None
+    stop_loss: float | None = None
 
 
 class Allocation(NamedTuple):
@@ -160,6 +167,7 @@ class Valuation(Result):
     exact_sufficiency: float | None = None
     retention: float | None = None
     stop_loss: float | None = None
+    exact_stop_loss: float | None = None
     comparison: list[Comparison] | None = None
 
     variance: VarianceSplit | None = None
@@ -175,6 +183,19 @@ class Valuation(Result):
     worksheet: list[Line] | None = None
     cash_flows: list[Year] | None = None
     shape: Shape | None = None
+
+    @property
+    def checked(self) -> bool:
+        return not math.isnan(self.exact_error)
+
+
+def whole_if_so(number: float) -> float:
+    """An age or a count of lives is an integer in the output, unless it really is fractional."""
+    return int(number) if number.is_integer() else number
+
+
+def cumulant_columns(cumulants: list[float]) -> dict[str, float]:
+    return {f"cumulant_{k}": value for k, value in enumerate(cumulants, 1)}
 
 
 def plain(value: Any) -> Any:

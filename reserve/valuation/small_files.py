@@ -32,12 +32,12 @@ class WholeFile:
         values = np.concatenate([batch.numbers[field].dense() for batch in self.batches])
         return np.where(np.isnan(values), default, values)
 
-    def groups(self) -> tuple[list[str], Ints]:
-        """The groups' names, and each row's place among them."""
+    def coded(self, field: str) -> tuple[list[str], Ints]:
+        """A text column's distinct values, and each row's place among them."""
         places: dict[str, int] = {}
         rows = [
             np.array([places.setdefault(name, len(places)) for name in text.values])[text.codes]
-            for text in (batch.texts["group"] for batch in self.batches)
+            for text in (batch.texts[field] for batch in self.batches)
         ]
         return list(places), np.concatenate(rows)
 

@@ -179,3 +179,39 @@ def test_text_stays_text(write, tmp_path):
         words = {word for row in csv.reader(io.StringIO(text)) for word in row}
         assert {"'=1+1", "'@SUM(A1)", "a\\x1b[31mb"} <= words
     assert {group["group"] for group in data(command, file)["groups"]} == set(NASTY)
+
+
+def test_names_in_any_script_join_back_to_the_input(write, tmp_path):
+    names = ["山田\u3000花子", "Jean\u00a0Dupont", "علی\u200cرضا"]
+    first = write("id,age,income\n" + "".join(f"{name},65,1\n" for name in names))
+    second = write("age,income\n70,1\n", "more.csv")
+    run(f"compute {{}} {{}} {GAT} --per-life {{}}", first, second, tmp_path / "each.csv")
+    rows = csv.DictReader((tmp_path / "each.csv").read_text(encoding="utf-8").splitlines())
+    assert [row["id"] for row in rows] == [*names, f"{second} row 2"]
+
+
+def test_an_approximate_stop_loss_premium_is_checked():
+    command = (
+        "collective --frequency poisson:mean=100 --severity lognormal:mu=7,sigma=1 --retention 3e5"
+    )
+    exact, normal = data(command), data(f"{command} --method normal --confidence 0.9")
+    assert normal["exact_stop_loss"] == approx(exact["stop_loss"])
+    assert "stop-loss premium" in normal["warnings"][0]
+    compared = run(f"{command} --compare --simulations 9000 --format csv").stdout
+    premiums = {row["method"]: row["stop_loss"] for row in csv.DictReader(io.StringIO(compared))}
+    assert float(premiums["normal"]) == approx(normal["stop_loss"])
+
+
+def test_the_plot_keeps_m_for_the_mean():
+    text = run(
+        "collective --frequency poisson:mean=9 --severity pareto:shape=0.8,scale=9 --plot"
+    ).stdout
+    assert "1=90%" in text
+    assert "M=" not in text
+
+
+def test_scenarios_keep_their_names():
+    command = f"compute {{}} {GAT} --scenarios {{}} --no-check"
+    assert (
+        "longer lives" in run(f"{command} --format html", PLAN, EXAMPLES / "scenarios.csv").stdout
+    )

@@ -234,3 +234,38 @@ def test_completion_knows_flags_and_tables():
         }
         done = subprocess.run(RESERVE, capture_output=True, text=True, env=os.environ | asked)
         assert f"plain,{expected}" in done.stdout.split()
+
+
+def test_one_config_serves_several_commands(write):
+    text = 'table = "gat51m"\nrate = 0.04\nimprovement = "aa"\nmid_year = true\nno_check = true\n'
+    config = write(text, "b.toml")
+    result = data("compute {} --config {} --without improvement --without no-check", PLAN, config)
+    assert each(result, "exact")[2] == pytest.approx(129204.9, abs=0.1)
+    assert data("gompertz fit {} --config {}", ROOT / "examples/crude_rates.csv", config)["m"] > 85
+    assert "one file" in refusal("compute {} --config {} --config {}", PLAN, config, config, code=2)
+    assert "sets that" in refusal("compute {} --config {} --without by", PLAN, config, code=2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "code"),
+    [
+        ("--output {}/a.pdf", 2),
+        ("--per-life {}/a.xls", 2),
+        ("--output {}/new/", 1),
+        ("--output ''", 1),
+        ("--by ''", 2),
+    ],
+)
+def test_doubtful_targets_are_refused(tmp_path, flags, code):
+    refusal(f"compute {{}} {GAT} {flags}", PLAN, tmp_path, code=code)
+    assert list(tmp_path.iterdir()) == []
+
+
+@posix_only
+def test_a_log_that_standard_output_adds_to_is_kept(write):
+    log = write("old\n", "log")
+    with open(log, "a") as file:
+        subprocess.run(
+            [*COMPUTE, "--format", "csv", "--output", "/dev/stdout"], stdout=file, check=True
+        )
+    assert Path(log).read_text().startswith("old\nconfidence,")

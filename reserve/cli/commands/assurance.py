@@ -7,6 +7,7 @@ from reserve.cli.options import BASIS, METHOD, PARTS, READING, files, shared
 from reserve.cli.run import Run
 from reserve.errors import UsageError
 from reserve.render.reports.valuation import describe
+from reserve.valuation.option_values import flag
 
 _NOT_WITH_MOMENTS = ("curve", "longevity_sd", "scenarios", *METHOD, *PARTS)
 
@@ -51,9 +52,7 @@ def _by_moments(
 
     for name in _NOT_WITH_MOMENTS:
         if click.get_current_context().get_parameter_source(name) == ParameterSource.COMMANDLINE:
-            raise UsageError(
-                f"--{name.replace('_', '-')} does not apply to --moments. Leave it out."
-            )
+            raise UsageError(f"{flag(name)} does not apply to --moments. Leave it out.")
         options.pop(name)
     run = Run(options, files)
     run.deliver(

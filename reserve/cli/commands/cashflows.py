@@ -22,5 +22,5 @@ def command(files: tuple[str, ...], **options: Any) -> None:
     from reserve.render.reports.listings import describe_cash_flows
 
     run = Run(options, files)
-    describe = partial(describe_cash_flows, drawn=run.drawn)
+    describe = partial(describe_cash_flows, drawn=run.settings.shape)
     run.deliver(lambda bar: project_annuities(files, run.settings, bar), describe)

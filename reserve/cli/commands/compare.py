@@ -10,7 +10,7 @@ from reserve.valuation.annuities import value_annuities
 
 @click.command("compare", short_help="Every method, with its error against exact.")
 @files("PORTFOLIO")
-@shared(*BASIS, *ANNUITIES, *LEVELS, *READING)
+@shared(*BASIS, *ANNUITIES, *LEVELS, "by", *READING)
 def command(files: tuple[str, ...], **options: Any) -> None:
     """Every method side by side, each with its error against the exact distribution.
 

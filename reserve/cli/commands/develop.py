@@ -5,7 +5,7 @@ import click
 from reserve.cli.options import METHOD, READING, files, shared
 from reserve.cli.run import Run
 from reserve.render.reports.valuation import describe
-from reserve.valuation.settings import number
+from reserve.valuation.option_values import number
 
 
 @click.command("develop", short_help="Open claims after development.")

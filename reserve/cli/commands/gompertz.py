@@ -3,11 +3,10 @@ from typing import Any
 
 import click
 
-from reserve.cli.config import drop_overridden
 from reserve.cli.options import FILE, READING, shared
 from reserve.cli.run import Run
 from reserve.errors import UsageError
-from reserve.valuation.settings import interest, number
+from reserve.valuation.option_values import interest, number
 
 
 @click.group("gompertz", short_help="Fit the Gompertz law; its continuous values.")
@@ -47,20 +46,21 @@ def fit(file: str | None, ages: str | None, loss: str | None, **options: Any) ->
 @command.command()
 @click.option("--m", required=True, metavar="AGE", help="The modal age at death.")
 @click.option("--sigma", required=True, metavar="YEARS", help="The dispersion.")
-@click.option("--ages", default="40-100:10", metavar="AGES", show_default=True, help="The ages.")
+@click.option("--ages", metavar="AGES", help="By default 40-100:10, every tenth age.")
 @click.option("--duration", metavar="YEARS", help="Also give the reserve after so many years.")
 @click.option("--force", metavar="FORCE", help="The force of interest; or give --rate.")
 @shared("rate")
-def values(m: str, sigma: str, ages: str, duration: str | None, **options: Any) -> None:
+def values(m: str, sigma: str, ages: str | None, duration: str | None, **options: Any) -> None:
     """Continuous assurances, annuities, premiums and lifetimes."""
     from reserve.render.reports.gompertz import describe_values
     from reserve.valuation.gompertz import gompertz_values
 
-    drop_overridden(click.get_current_context(), options)
     force, rate = options.pop("force"), options.pop("rate")
     if (force is None) == (rate is None):
-        raise UsageError("Give --force or --rate, but not both.")
+        raise UsageError("Give the interest once: as --force or as --rate.")
     force = log1p(interest("rate", rate)) if force is None else interest("force", force)
     years = None if duration is None else number("duration", duration, 0, 150)
     law = number("m", m), number("sigma", sigma)
-    Run(options).deliver(lambda bar: gompertz_values(*law, ages, force, years), describe_values)
+    Run(options).deliver(
+        lambda bar: gompertz_values(*law, ages or "40-100:10", force, years), describe_values
+    )

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from reserve.cli.options import shared
+from reserve.cli.options import complete_table, shared
 from reserve.cli.run import Run
 
 
@@ -35,7 +35,7 @@ def search(text: tuple[str, ...], **options: Any) -> None:
 
 
 @command.command()
-@click.argument("name", metavar="TABLE")
+@click.argument("name", metavar="TABLE", shell_complete=complete_table)
 @click.option("--ages", metavar="AGES", help="Such as 60-70; by default all.")
 @shared("decimal", "encoding", "sheet")
 def show(name: str, ages: str | None, **options: Any) -> None:

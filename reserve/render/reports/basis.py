@@ -6,7 +6,7 @@ from typing import Any
 
 from reserve.engine.fractional import WOOLHOUSE
 from reserve.render.report import Block, Cell, Facts, Number, Section, Table
-from reserve.render.reports.figures import as_given, percent
+from reserve.render.reports.figures import as_given, percent, to_the_cent
 from reserve.valuation.results import Result
 
 Pairs = Iterator[tuple[str, Cell]]
@@ -51,8 +51,8 @@ def audit_section(result: Result) -> Section:
     if scenarios := result.basis.get("scenarios"):
         headings = ["Scenario", "Weight", "Mortality factor", "Improvement", "Interest shift"]
         rows: list[list[Cell]] = [
-            [str(number), *(Number(value, 2, "percent") for value in scenario.values())]
-            for number, scenario in enumerate(scenarios, 1)
+            [name, *(Number(value, 2, "percent") for value in figures)]
+            for name, *figures in map(dict.values, scenarios)
         ]
         blocks.append(Table(headings, rows))
     return Section("Audit trail", blocks, "Basis", on_screen=False)
@@ -69,9 +69,9 @@ def _block(result: Result) -> Pairs:
     if (lives := getattr(result, "lives", None)) is not None:
         yield "Lives", as_given(lives)
     if (income := getattr(result, "annual_income", None)) is not None:
-        yield "Income", f"{income:,.2f} a year in all; {'; '.join(result.basis['income'])}"
+        yield "Income", f"{to_the_cent(income)} a year in all; {'; '.join(result.basis['income'])}"
     if (assured := getattr(result, "sum_assured", None)) is not None:
-        yield "Sums assured", Number(assured, 2)
+        yield "Sums assured", to_the_cent(assured)
 
 
 def _mortality(basis: dict[str, Any]) -> Pairs:
@@ -110,9 +110,9 @@ def _claims(basis: dict[str, Any]) -> Pairs:
         yield "Number of claims", basis["frequency"]
         yield "Size of a claim", basis["severity"]
         if basis["deductible"]:
-            yield "Deductible", as_given(basis["deductible"])
+            yield "Deductible", to_the_cent(basis["deductible"])
         if isfinite(basis["limit"]):
-            yield "Limit", f"{as_given(basis['limit'])} paid on each claim"
+            yield "Limit", f"{to_the_cent(basis['limit'])} paid on each claim"
     if "strata" in basis:
         yield "Strata", f"{basis['strata']}, by size"
         yield (

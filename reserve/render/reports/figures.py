@@ -23,7 +23,7 @@ class Money(NamedTuple):
         return Number(value, self.decimals)
 
     def signed(self, value: float) -> Number:
-        return Number(value, self.decimals, "signed")
+        return Number(value, self.decimals, "signed" if round(value, self.decimals) else "fixed")
 
 
 def column(values: list[float], digits: int = 4, least_decimals: int = 2) -> list[Number]:
@@ -35,6 +35,11 @@ def column(values: list[float], digits: int = 4, least_decimals: int = 2) -> lis
     return [Number(value, decimals) for value in values]
 
 
+def to_the_cent(value: float) -> Number:
+    """Two decimals, or as many more as a tiny amount needs."""
+    return Number(value, max(2, 3 - _digits(abs(value))))
+
+
 def as_given(value: float) -> Number:
     """A count or an age: whole if it is, else to two decimals."""
     return Number(value, 0 if float(value).is_integer() else 2)
@@ -42,7 +47,7 @@ def as_given(value: float) -> Number:
 
 def percent(value: float) -> Number:
     """A rate or confidence that the user chose, to all its digits."""
-    return Number(value, len(f"{100 * value:.8f}".rstrip("0").partition(".")[2]), "percent")
+    return Number(value, len(f"{100 * value:.10f}".rstrip("0").partition(".")[2]), "percent")
 
 
 def probability(value: float) -> str:

@@ -6,7 +6,7 @@ from reserve.render.report import Cell, Facts, Number, Report, Section, Table
 from reserve.render.reports.figures import as_given
 from reserve.render.reports.listings import by_columns
 from reserve.valuation.gompertz import Fitted
-from reserve.valuation.listings import Listing
+from reserve.valuation.results import Listing
 
 _LOSSES = {
     "rates": "relative errors in q, weighted by the root of any deaths: Carriere's (3.2)",

@@ -1,5 +1,6 @@
 """Reports that are one table of rows."""
 
+from math import isnan
 from typing import Any
 
 from reserve.render.report import Block, Cell, Facts, Number, Report, Section, Table
@@ -7,7 +8,7 @@ from reserve.render.reports.basis import basis_section
 from reserve.render.reports.figures import ORDINALS, as_given, column
 from reserve.render.reports.parts import cash_flow_section
 from reserve.valuation.annuities import Projected
-from reserve.valuation.listings import Listing
+from reserve.valuation.results import Listing, cumulant_columns
 
 
 def describe_cash_flows(result: Projected, drawn: bool) -> Report:
@@ -29,8 +30,7 @@ def describe_cumulants(result: Listing) -> Report:
         for row, *cumulants in zip(result.rows, *figures, strict=True)
     ]
     records = [
-        {"age": row["age"], "q": row["q"]}
-        | {f"cumulant_{k}": value for k, value in enumerate(row["cumulants"], 1)}
+        {"age": row["age"], "q": row["q"]} | cumulant_columns(row["cumulants"])
         for row in result.rows
     ]
     table = Section("Cumulants", [Table(["Age", "q", *ORDINALS], rows)])
@@ -53,10 +53,12 @@ def describe_catalogue(result: Listing) -> Report:
 
 
 def _about(row: dict[str, Any]) -> str:
-    remarks = [row["kind"]] * (row["kind"] != "mortality")
-    remarks += [f"{row['parts']} parts"] * (row["parts"] > 1) + ["cannot be used"] * (
-        not row["usable"]
-    )
+    applies = {
+        row["kind"]: row["kind"] != "mortality",
+        f"{row['parts']} parts": row["parts"] > 1,
+        "cannot be used": not row["usable"],
+    }
+    remarks = [remark for remark, true in applies.items() if true]
     return f"{row['title']} [{'; '.join(remarks)}]" if remarks else str(row["title"])
 
 
@@ -75,7 +77,7 @@ def describe_table(result: Listing) -> Report:
         rows: list[list[Cell]] = [
             [
                 Number(row["age"]),
-                *(Number(row[name], 6) if row[name] == row[name] else "" for name in names),
+                *("" if isnan(row[name]) else Number(row[name], 6) for name in names),
             ]
             for row in own
         ]

@@ -1,6 +1,6 @@
 """The reserves themselves: by confidence, by method, under stress, and as a picture."""
 
-from math import isfinite, isnan, nan
+from math import floor, isfinite, nan
 
 from reserve.engine.methods.method import BOUNDS, EXACT, Method
 from reserve.render.report import Block, Cell, Chart, Facts, Number, Section, Table
@@ -21,7 +21,7 @@ def levels(result: Valuation) -> list[str]:
 
 
 def reserves_section(result: Valuation, money: Money) -> Section:
-    checked = result.method != EXACT and not isnan(result.reserves[0].exact)
+    checked = result.method != EXACT and result.checked
 
     def deviate(reserve: Reserve) -> float:
         return reserve.contingency / result.sd if 0 < result.sd < float("inf") else nan
@@ -41,12 +41,12 @@ def reserves_section(result: Valuation, money: Money) -> Section:
     ]
     if result.reserves[0].interval_low is not None:
         blocks.append(_intervals(result, result.reserves, money))
-    blocks.append(Facts([*_asked(result, money, checked), ("Exact figures", _accuracy(result))]))
+    blocks.append(Facts([*_asked(result, money, checked), ("Exact reserves", _accuracy(result))]))
     return Section(f"Reserves: {method_title(result)}", blocks)
 
 
 def _accuracy(result: Valuation) -> str:
-    if isnan(result.exact_error):
+    if not result.checked:
         return "not calculated, so these reserves are unchecked"
     if not result.exact_error > 1e-9 * result.sd and isfinite(result.sd):
         return "good to rounding"
@@ -61,28 +61,25 @@ def _accuracy(result: Valuation) -> str:
 def _asked(result: Valuation, money: Money, checked: bool) -> list[tuple[str, Cell]]:
     pairs: list[tuple[str, Cell]] = []
     if result.assets is not None and result.sufficiency is not None:
-        chance = "at least " * (result.method in BOUNDS) + probability(result.sufficiency)
+        chance = probability(result.sufficiency)
+        if result.method in BOUNDS:
+            chance = f"at least {Number(floor(result.sufficiency * 1e5) / 1e5, 3, 'percent')}"
         exact = f" (exact: {probability(result.exact_sufficiency or 0)})" if checked else ""
-        pairs.append(
-            ("Sufficiency", f"{money(result.assets)} is enough with probability {chance}{exact}")
-        )
+        finding = f"{money(result.assets)} is enough with probability {chance}{exact}"
+        pairs.append(("Sufficiency", finding))
     if result.retention is not None and result.stop_loss is not None:
         pairs.append(("Retention", money(result.retention)))
         pairs.append(("Stop-loss premium", money(result.stop_loss)))
+        if checked:
+            pairs.append(("Exact premium", money(result.exact_stop_loss or 0)))
     return pairs
 
 
 def _intervals(result: Valuation, reserves: list[Reserve], money: Money) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            percent(each.confidence),
-            *(
-                money(nan if end is None else end)
-                for end in (each.interval_low, each.interval_high)
-            ),
-        ]
-        for each in reserves
-    ]
+    def end(value: float | None) -> Cell:
+        return money(value if value is not None and isfinite(value) else nan)
+
+    rows = [[percent(r.confidence), end(r.interval_low), end(r.interval_high)] for r in reserves]
     heading = f"{result.simulations:,} simulations, seed {result.seed}"
     return Table([heading, "95% interval from", "to"], rows)
 
@@ -110,6 +107,14 @@ def comparison_section(result: Valuation, methods: list[Comparison], money: Mone
         "Errors against exact" + (", in standard deviations." if in_sd else "."),
         Table(headings, errors),
     ]
+    if result.assets is not None:
+        chances: list[list[Cell]] = [
+            [m.title, Number(m.sufficiency or 0, 3, "percent")] for m in served
+        ]
+        blocks.append(Table(["Method", "Sufficiency"], chances))
+    if result.retention is not None:
+        premiums: list[list[Cell]] = [[each.title, money(each.stop_loss or 0)] for each in served]
+        blocks.append(Table(["Method", "Stop-loss premium"], premiums))
     blocks += [
         _intervals(result, each.reserves, money)
         for each in served

@@ -71,32 +71,29 @@ def _answers(result: Valuation, money: Money) -> Iterator[Section]:
 def _finding(result: Valuation, money: Money) -> str:
     _, purpose, mean_name = _KINDS[result.kind]
     top = result.reserves[-1]
-    chance = "at least " * (result.method in BOUNDS) + str(percent(top.confidence))
+    chance = f"{'at least ' if result.method in BOUNDS else ''}{percent(top.confidence)}"
     finding = f"A fund of {money(top.required)} is enough to {purpose} with probability {chance}"
     if isfinite(result.mean):
         side = "above" if top.contingency >= 0 else "below"
         finding += f": {money(abs(top.contingency))} {side} the {mean_name} of {money(result.mean)}"
     warnings = len(result.findings.warnings)
-    return f"{finding}." + (f" See the warning{'s' * (warnings > 1)}." if warnings else "")
+    return f"{finding}." + (f" See the warning{'s' if warnings > 1 else ''}." if warnings else "")
 
 
 def _records(result: Valuation) -> list[dict[str, Any]]:
     """A row for each confidence; and again for each other method, group or stress, if asked."""
 
     def rows(part: Any, **names: Any) -> list[dict[str, Any]]:
-        spread = {"mean": getattr(part, "mean", result.mean), "sd": getattr(part, "sd", result.sd)}
-        return [plain(reserve) | spread | names for reserve in part.reserves]
+        figures = {name: getattr(part, name, getattr(result, name)) for name in ("mean", "sd")}
+        for name in ("sufficiency", "stop_loss"):
+            if getattr(part, name, None) is not None:
+                figures[name] = getattr(part, name)
+        return [plain(reserve) | figures | names for reserve in part.reserves]
 
-    asked = {name: getattr(result, name) for name in ("sufficiency", "stop_loss")}
-    records = rows(result, **{name: value for name, value in asked.items() if value is not None})
-    if result.comparison:
-        records = [
-            row | {"error": error}
-            for each in result.comparison
-            for row, error in zip(
-                rows(each, method=each.method, order=each.order), each.errors, strict=True
-            )
-        ]
+    records = [] if result.comparison else rows(result)
+    for each in result.comparison or []:
+        own = rows(each, method=each.method, order=each.order)
+        records += [row | {"error": error} for row, error in zip(own, each.errors, strict=True)]
     for group in result.groups or []:
         records += rows(group, group=group.group, share=group.share)
     for stress in result.stresses or []:

@@ -86,7 +86,11 @@ def _contributions(result: Valuation, lines: list[Line], unit: float) -> Table:
         *each, total = [Number(value) for value in values] if whole else column(values)
         columns[heading] = [*each, *gap, total]
     for k, ordinal in enumerate(ORDINALS):
-        columns[ordinal] = column([part[k] / unit ** (k + 1) for part in parts])
+        # A new policy's mean is zero, and should not show the rounding that it was left with.
+        noise = 1e-12 * result.sd ** (k + 1)
+        columns[ordinal] = column(
+            [p[k] / unit ** (k + 1) if abs(p[k]) > noise else 0 for p in parts]
+        )
     *rows, total_row = map(list, zip(*columns.values(), strict=True))
     return Table(list(columns), rows, total_row, keys)
 
