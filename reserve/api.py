@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from reserve.errors import InputError
 from reserve.inputs.options import Source
@@ -43,7 +44,9 @@ def compute(portfolio: Source | Sequence[Source], **options: Any) -> Result:
     sources: list[Any] = list(portfolio) if isinstance(portfolio, list | tuple) else [portfolio]
     if not all(isinstance(source, str | os.PathLike | pd.DataFrame) for source in sources):
         raise InputError("Give the portfolio as a path or a DataFrame, or a list of them.")
-    valuation = value_annuities(sources, Settings.of(**options))
+    # The work is already split between threads, and BLAS's own would only fight them.
+    with threadpool_limits(1, "blas"):
+        valuation = value_annuities(sources, Settings.of(**options))
     data = valuation.to_dict()
     lines = [
         {key: line.get(key) for key in ("label", "age", "lives", "amount")}

@@ -12,6 +12,14 @@ class UsageError(InputError):
     """Options that are missing, or that contradict each other."""
 
 
+class SheetNotChosenError(InputError):
+    """A workbook has several sheets that could be the one meant."""
+
+    def __init__(self, message: str, titles: list[str]) -> None:
+        super().__init__(message)
+        self.titles = titles
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Return " Did you mean 'x'?" for the nearest choice, or nothing when none is near."""
     by_lower_case = {choice.lower(): choice for choice in choices}

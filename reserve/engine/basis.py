@@ -95,11 +95,14 @@ class Basis:
 
     def _rates(self, table: Floats, lives: Lives, years: int) -> tuple[Floats, Floats]:
         q, growth = np.empty((len(table), years)), np.ones((len(table), 1))
-        shock = self.shock.mortality * (1 - self.shock.improvement) ** np.arange(years)
+        elapsed = np.maximum(np.arange(years) - (lives.age % 1)[:, None], 0)
+        factor = self.shock.mortality * lives.factor[:, None]
+        if self.shock.improvement:
+            factor = factor * (1 - self.shock.improvement) ** elapsed
         for key in set(table.tolist()):
             mortality, on = self.mortalities[key], table == key
             rates = mortality.rates(lives.age[on], lives.duration[on], lives.clock[on], years)
-            loaded = np.minimum(rates * lives.factor[on, None] * shock, 1)
+            loaded = np.minimum(rates * factor[on], 1)
             q[on] = np.where(mortality.closing(lives.age[on], years), 1, loaded)
             if self.fractional == "gompertz":
                 growth[on] = mortality.growth

@@ -1,8 +1,8 @@
 """A block of lives, independent given the level of mortality, as a risk."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -40,8 +40,9 @@ class Block:
     def draws(self) -> float:
         return float(np.minimum(self.members.count, 100).sum())
 
-    def exact(self, confidences: Sequence[float]) -> Distribution:
-        return exact_distribution(self.members, self.longevity, float(self.cumulants[1]) ** 0.5)
+    def exact(self, scale: float = inf) -> Distribution:
+        sd = float(self.cumulants[1]) ** 0.5
+        return exact_distribution(self.members, self.longevity, sd, min(sd, scale))
 
     def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         return simulate(self.members, self.longevity, generator, size, advance)

@@ -100,14 +100,33 @@ class Gridded(Distribution):
         return float(self.cdf_at(np.array([fund]))[0])
 
     def cdf_at(self, funds: Floats) -> Floats:
+        """An atom has been blurred to both sides of its place, but counts wholly or not at all.
+
+        It shows as a window that holds far more than its neighbours, and it is within the fund if
+        half of that excess is.
+        """
+        far_left, left, middle, right, far_right = (
+            np.interp(funds + blurs * self.blur, self.points, self.cumulative)
+            for blurs in (-3.75, -1.25, 0, 1.25, 3.75)
+        )
+        background = np.minimum(left - far_left, far_right - right)
+        atom, smooth = right - left - background, left + background / 2
+        sharpened = smooth + atom * (middle - smooth > 0.47 * atom)
+        inside = np.where(atom > 3 * background, sharpened, middle)
         low, high = self.bounds
-        inside = np.interp(np.maximum(funds, low + self.blur), self.points, self.cumulative)
         return np.where(funds >= high, 1.0, inside * (funds >= low))
 
     def stop_loss(self, retention: float) -> float:
         points = np.append(retention, self.points[self.points > retention])
-        beyond = 1 - np.interp(points, self.points, self.cumulative)
-        return float(np.trapezoid(beyond, points))
+        return float(np.trapezoid(1 - self.cdf_at(points), points))
+
+    def tail_value(self, confidence: float) -> float:
+        """Taken wholly from the blurred distribution, it is out by no more than the blur."""
+        quantile = self._invert(confidence)
+        points = np.append(quantile, self.points[self.points > quantile])
+        excess = np.trapezoid(1 - np.interp(points, self.points, self.cumulative), points)
+        mean_above = float(quantile + excess / (1 - confidence))
+        return min(max(mean_above, self.quantile(confidence)), self.bounds[1])
 
     def error(self, confidence: float) -> float:
         around = self._invert(confidence + self.doubt) - self._invert(confidence - self.doubt)

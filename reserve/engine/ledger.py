@@ -130,10 +130,9 @@ class Ledger:
             for batch in self.contract.batches(terms[:, cells], basis):
                 yield batch, self.contract.outcomes(terms[:, cells[batch]], basis)
 
-        members = Members.of(
-            self._held_cell, largest.amount, largest.lives, units, outcomes_of, remainder
-        )
-        return Block(held + remainder.cumulants, members, self.shared.longevity)
+        longevity, lives = self.shared.longevity, (self._held_cell, largest.amount, largest.lives)
+        members = Members.of(*lives, units, outcomes_of, remainder, longevity.mean_weights)
+        return Block(held + remainder.cumulants, members, longevity)
 
     def _remainder(self, scenario: int, basis: Basis) -> Remainder:
         cumulants = np.zeros((len(basis.forces), CARRIED))

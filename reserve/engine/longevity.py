@@ -28,7 +28,7 @@ class Longevity:
 
     @classmethod
     def of(cls, sd: float, lives: float) -> "Longevity":
-        if not sd:
+        if sd < 1e-12:
             return cls((1.0,), np.ones(1), np.ones((1, 1)))
         sigma = sqrt(log1p(sd**2))
         # Survival exp(-H e^(sigma z)) stays bounded for |Im z| < pi / (2 sigma), which sets how

@@ -23,10 +23,6 @@ class Remainder:
     widest: float = 0.0  # no life's cost has a greater range
     step: float = np.inf  # every life's costs are spaced in multiples of this; NaN if unevenly
 
-    @classmethod
-    def none(cls, forces: int) -> "Remainder":
-        return cls(np.zeros((forces, CARRIED)))
-
 
 @dataclass(frozen=True, eq=False)
 class Members:
@@ -35,6 +31,7 @@ class Members:
     cell: Ints
     amount: Floats
     count: Floats
+    presence: Floats  # below 1 only for what stands in for a fraction of a life
     units: Units
     outcomes_of: OutcomesOf
     remainder: Remainder
@@ -48,25 +45,31 @@ class Members:
         units: Units,
         outcomes_of: OutcomesOf,
         remainder: Remainder,
+        mean_weights: Floats,
     ) -> "Members":
-        """A fraction f of a life has no distribution of its own. It becomes one life with its
-        amount scaled by sqrt(f), and a fixed sum, which keeps both its mean and its variance."""
+        """A fraction f of a life is given a distribution that has its mean and its variance.
+
+        Above the least cost, let a whole life have mean m and variance v. The fraction becomes a
+        life that is present with chance f / a, with its amount times a = (v + f m^2) / (v + m^2).
+        """
         whole = np.floor(count + 1e-9)
         part = np.flatnonzero(count - whole > 1e-9)
-        fraction = (count - whole)[part]
-        fixed = units.cumulants[:, cell[part], 0] @ ((fraction - np.sqrt(fraction)) * amount[part])
-        cumulants = remainder.cumulants.copy()
-        cumulants[:, 0] += fixed
-        low, high = remainder.low + fixed.min(), remainder.high + fixed.max()
-        remainder = replace(remainder, cumulants=cumulants, low=low, high=high)
+        f, own = (count - whole)[part], units.take(cell[part])
+        m, v = mean_weights @ own.cumulants[..., 0] - own.low, mean_weights @ own.cumulants[..., 1]
+        a = np.divide(v + f * m**2, v + m**2, out=f.copy(), where=own.high > own.low)
+        fixed = float(own.low @ ((f - a) * amount[part]))
+        shifted = remainder.cumulants + fixed * (np.arange(CARRIED) == 0)
+        low, high = remainder.low + fixed, remainder.high + fixed
+        remainder = replace(remainder, cumulants=shifted, low=low, high=high)
 
-        cell = np.append(cell, cell[part])
-        amount = np.append(amount, amount[part] * np.sqrt(fraction))
+        presence = np.append(np.ones(len(cell)), np.minimum(f / a, 1))
+        cell, amount = np.append(cell, cell[part]), np.append(amount, amount[part] * a)
         count = np.append(whole, np.ones(len(part)))
         order = np.argsort(-(units.high - units.low)[cell] * amount, kind="stable")
         order = order[count[order] > 0]
-        cell = cell[order]
-        return cls(cell, amount[order], count[order], units.take(cell), outcomes_of, remainder)
+        cell, amount, count, presence = cell[order], amount[order], count[order], presence[order]
+        units = units.take(cell).thinned(presence)
+        return cls(cell, amount, count, presence, units, outcomes_of, remainder)
 
     @property
     def ranges(self) -> Floats:
@@ -90,4 +93,7 @@ class Members:
     def outcomes(self, first: int, last: int) -> Iterator[tuple[Ints, Outcomes]]:
         """Members in this range, a batch at a time, with the outcomes of one unit of each."""
         for positions, outcomes in self.outcomes_of(self.cell[first:last]):
-            yield first + positions, outcomes
+            chosen = first + positions
+            if (self.presence[chosen] < 1).any():
+                outcomes = outcomes.thinned(self.presence[chosen], self.units.low[chosen])
+            yield chosen, outcomes

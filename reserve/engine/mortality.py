@@ -83,6 +83,11 @@ class Mortality:
     def rates(self, age: Floats, duration: Floats, clock: Floats, years: int) -> Floats:
         """`published`, projected for lives who have this age `clock` years after the valuation."""
         q = self.published(age, duration, years)
+        if self.table.select is not None and (age % 1).any():
+            # Years since selection turn over between birthdays, so each later year of age starts
+            # with the rate of one who was selected a year older.
+            older = self.published(age + 1, duration, years)[:, :-1]
+            q[:, 1:] += (age % 1)[:, None] * np.nan_to_num(older - q[:, 1:])
         if self.projection is None:
             return q
         times = (clock - age % 1)[:, None] + np.arange(years)

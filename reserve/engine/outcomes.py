@@ -11,10 +11,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from reserve.engine.arrays import Bools, Complexes, Floats, Ints
-from reserve.engine.cumulants import CARRIED, from_moments, powers
+from reserve.engine.cumulants import CARRIED, from_moments, powers, to_moments
 
 Pick = Callable[[Floats], Ints]
 """Draws times of death, given their probabilities as [force, time]."""
+
+_MOST_UNPOOLED = 500
 
 
 class Units(NamedTuple):
@@ -27,6 +29,14 @@ class Units(NamedTuple):
 
     def take(self, cells: Ints) -> "Units":
         return Units(self.cumulants[:, cells], self.low[cells], self.high[cells], self.step[cells])
+
+    def thinned(self, presence: Floats) -> "Units":
+        """Each cell as it is with this chance, and otherwise at its least cost."""
+        some, cumulants = presence < 1, self.cumulants.copy()
+        least = self.low[some, None] * (np.arange(CARRIED) == 0)
+        moments = to_moments(cumulants[:, some] - least) * presence[some, None]
+        cumulants[:, some] = from_moments(moments) + least
+        return self._replace(cumulants=cumulants)
 
 
 class Outcomes(Protocol):
@@ -43,6 +53,9 @@ class Outcomes(Protocol):
         """One cell's possible costs with their probabilities, some at a time."""
 
     def draw(self, cell: int, pick: Pick) -> Floats: ...
+
+    def thinned(self, presence: Floats, low: Floats) -> "Outcomes":
+        """As `Units.thinned`, given each cell's least cost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +84,12 @@ class OneLife:
 
     def draw(self, cell: int, pick: Pick) -> Floats:
         return np.asarray(self.values[cell, pick(self.probabilities[:, cell])])
+
+    def thinned(self, presence: Floats, low: Floats) -> "OneLife":
+        probabilities = self.probabilities * presence[:, None]
+        least = np.abs(self.values - low[:, None]).argmin(axis=1)
+        probabilities[:, np.arange(len(low)), least] += 1 - presence
+        return OneLife(self.values, probabilities)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,17 +140,35 @@ class TwoLives:
     def atoms(self, cell: int) -> Iterator[tuple[Floats, Floats]]:
         values, s = self.values[cell], self.survivor[cell]
         yield _possible(values, self._unwidowed()[:, cell])
-        times = np.arange(len(values))
-        for some in np.array_split(times[1:], 1 + self.size * len(self.spouse) // 500_000):
-            row, j = np.nonzero(some[:, None] < times)
+        own, spouse, times = self.annuitant[:, cell], self.spouse[:, cell], np.arange(len(values))
+        # With weekly or continuous payment there are too many pairs. Neighbouring deaths of the
+        # annuitant are then pooled at their mean, for the spouses who outlive the whole pool.
+        pool = len(values) // _MOST_UNPOOLED + 1
+        for gap in range(1, pool):
+            i = times[1:-gap][(times[1:-gap] - 1) % pool + gap < pool]
+            yield _possible(
+                values[i] + s * (values[i + gap] - values[i]), own[:, i] * spouse[:, i + gap]
+            )
+        firsts, weight = times[1::pool], own.mean(axis=0) + np.finfo(float).tiny
+        means = np.add.reduceat(weight * values, firsts) / np.add.reduceat(weight, firsts)
+        pooled = np.add.reduceat(own, firsts, axis=1)
+        pieces = 1 + len(firsts) * len(values) * len(own) // 1_000_000
+        for some in np.array_split(np.arange(len(firsts)), pieces):
+            row, j = np.nonzero(firsts[some, None] + pool <= times)
             i = some[row]
-            chances = self.annuitant[:, cell, i] * self.spouse[:, cell, j]
-            yield _possible(values[i] + s * (values[j] - values[i]), chances)
+            yield _possible(means[i] + s * (values[j] - means[i]), pooled[:, i] * spouse[:, j])
 
     def draw(self, cell: int, pick: Pick) -> Floats:
         death = pick(self.annuitant[:, cell])
         own, spouse = self.values[cell, death], self.values[cell, pick(self.spouse[:, cell])]
         return np.asarray(own + (death > 0) * self.survivor[cell] * np.maximum(spouse - own, 0))
+
+    def thinned(self, presence: Floats, low: Floats) -> "TwoLives":
+        """Time 0 either has the least cost already, or cannot happen and is free to take it."""
+        values, annuitant = self.values.copy(), self.annuitant * presence[:, None]
+        values[:, 0] = low
+        annuitant[..., 0] += 1 - presence
+        return TwoLives(values, annuitant, self.spouse, self.survivor)
 
     def _unwidowed(self) -> Floats:
         """The chance that the annuitant dies at each time and leaves nobody to be paid."""

@@ -11,6 +11,7 @@ from reserve.engine.cumulants import CARRIED, powers
 from reserve.engine.distinct import common_step, runs
 
 _PAGE = 150_000
+_FEW_ROWS = 100_000  # up to this many, every life is held
 
 
 class Rows(NamedTuple):
@@ -91,14 +92,20 @@ class Tally:
     """
 
     def __init__(self, keep: int, pages: Pages) -> None:
-        self._keep, self._pages = keep, pages
+        self._keep_of_many, self._pages = keep, pages
+        self._rows = 0
         self._threshold = 0.0
         self._large: list[Largest] = []
         self._open: list[Cells] = []
         self._paged_cells = 0
         self._step = np.inf
 
+    @property
+    def _keep(self) -> int:
+        return self._keep_of_many if self._rows > _FEW_ROWS else _FEW_ROWS
+
     def add(self, rows: Rows) -> None:
+        self._rows += len(rows.amount)
         large: Ints = np.flatnonzero(rows.amount >= self._threshold)
         if len(large) > 2 * self._keep:
             large = self._raise_threshold(rows, large)

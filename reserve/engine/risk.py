@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from reserve.engine.arrays import Floats
 from reserve.engine.cumulants import of_mixture
 from reserve.engine.distribution import Distribution
-from reserve.engine.mixed import Mixed, merged
+from reserve.engine.mixed import Merged, Mixed
 
 Advance = Callable[[float], None]
 """Told how much of a long job has just been done, as a share of the whole."""
@@ -35,8 +36,8 @@ class Risk(Protocol):
     def draws(self) -> float:
         """About how many random numbers one simulation takes."""
 
-    def exact(self, confidences: Sequence[float]) -> Distribution:
-        """Its distribution, by inverting its characteristic function; good at least for these."""
+    def exact(self, scale: float = inf) -> Distribution:
+        """Its distribution, to a thousandth of its standard deviation, or of a smaller `scale`."""
 
     def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         """Independent simulations of it, in memory that grows with `size` alone."""
@@ -62,12 +63,12 @@ class Mixture:
     def draws(self) -> float:
         return max(part.draws for part in self.parts)
 
-    def exact(self, confidences: Sequence[float]) -> Distribution:
-        parts = (part.exact(confidences) for part in self.parts)
-        if len(self.parts) <= _MOST_KEPT_APART or not self.cumulants[1]:
+    def exact(self, scale: float = inf) -> Distribution:
+        scale = min(scale, float(self.cumulants[1]) ** 0.5)
+        parts = (part.exact(scale) for part in self.parts)
+        if len(self.parts) <= _MOST_KEPT_APART or not scale:
             return Mixed(self.weights, list(parts))
-        step = _MERGED_STEP * float(self.cumulants[1]) ** 0.5
-        return merged(self.weights, parts, step, self.bounds, confidences)
+        return Merged.of_parts(self.weights, parts, _MERGED_STEP * scale, self.bounds)
 
     def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
         def advance_in_part(share: float) -> None:

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 import openpyxl
 
-from reserve.errors import InputError, suggestion
+from reserve.errors import InputError, SheetNotChosenError, suggestion
 from reserve.findings import Findings
 from reserve.inputs import limits
 from reserve.inputs.dialect import Fit
@@ -45,8 +45,9 @@ class Workbook:
         filled = [title for title in visible if heads[title]]
         likely = [title for title in filled if fit(heads[title])] or filled or titles
         if len(likely) != 1:
-            raise InputError(
-                f"{self._name} has the sheets {listed(titles)}. Choose one with --sheet NAME."
+            raise SheetNotChosenError(
+                f"{self._name} has the sheets {listed(titles)}. Choose one with --sheet NAME.",
+                titles,
             )
         others = [t for t in titles if t != likely[0] and (t in filled or t not in visible)]
         if others:

@@ -9,10 +9,10 @@ import numpy as np
 from reserve.engine.interest import Curve
 from reserve.errors import InputError
 from reserve.findings import Findings, InputRecord
-from reserve.inputs.grid import read_grid
 from reserve.inputs.options import ReadOptions
 from reserve.inputs.text import normalise, quoted
 from reserve.tables.columns import Cell, Column
+from reserve.tables.files import requested_grid
 from reserve.tables.labels import mentions, words
 from reserve.tables.layout import Key
 from reserve.tables.parts import Option, Request
@@ -49,7 +49,7 @@ MATURITY = Key("maturity", _is_maturity_heading, under_any_heading=True)
 def load_curve(spec: str, options: ReadOptions, findings: Findings) -> tuple[str, Curve]:
     """Read FILE or FILE#COLUMN. Return a name for the output, and the curve."""
     request = Request.parse(spec)
-    grid = read_grid(request.source, options)
+    grid = requested_grid(request, options)
     sheet = read_sheet(grid, MATURITY, options)
     findings.inputs.append(InputRecord("curve", grid.name, grid.sha256, sheet.rows))
     likely = [at for at, column in enumerate(sheet.columns) if _may_be_spot(column, sheet)]

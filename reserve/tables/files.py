@@ -2,13 +2,16 @@
 
 import os
 import re
+from dataclasses import replace
 
+from reserve.errors import SheetNotChosenError
 from reserve.findings import Findings, InputRecord
-from reserve.inputs.grid import read_grid, read_small_bytes
+from reserve.inputs.grid import Grid, read_grid, read_small_bytes
 from reserve.inputs.options import ReadOptions
 from reserve.tables.columns import is_age_heading
 from reserve.tables.document import Document
 from reserve.tables.layout import Key, ages_downward
+from reserve.tables.parts import Option, Request
 from reserve.tables.sheet import Sheet, read_sheet
 from reserve.tables.soa_export import is_soa_export, parse_soa_export
 from reserve.tables.xtbml import parse_xtbml
@@ -16,14 +19,26 @@ from reserve.tables.xtbml import parse_xtbml
 AGE = Key("age", is_age_heading, under_any_heading=False)
 
 
-def read_file(role: str, path: str, options: ReadOptions, findings: Findings) -> Document | Sheet:
+def requested_grid(request: Request, options: ReadOptions) -> Grid:
+    """--sheet is for the portfolio, so among several sheets a #PART chooses."""
+    try:
+        return read_grid(request.source, options)
+    except SheetNotChosenError as sheets:
+        (chosen,) = request.choose("sheets", [Option(title) for title in sheets.titles])
+        return read_grid(request.source, replace(options, sheet=sheets.titles[chosen]))
+
+
+def read_file(
+    role: str, request: Request, options: ReadOptions, findings: Findings
+) -> Document | Sheet:
+    path = request.source
     if os.path.isfile(path):  # a pipe can be read only once, so it is taken to hold a sheet
         name, content, sha256 = read_small_bytes(path)
         if re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]", content[:200].replace(b"\0", b"")):
             document = parse_xtbml(name, content)
             findings.inputs.append(InputRecord(role, name, sha256, document.rows))
             return document
-    grid = read_grid(path, options)
+    grid = requested_grid(request, options)
     read = (
         parse_soa_export(grid, options)
         if is_soa_export(grid)

@@ -51,7 +51,7 @@ def load_scale(spec: str, options: ReadOptions, findings: Findings) -> BySex[Imp
     from reserve.tables.files import read_file
     from reserve.tables.sheet_scales import sheet_scales
 
-    content = read_file("improvement", request.source, options, findings)
+    content = read_file("improvement", request, options, findings)
     if isinstance(content, Document):
         return BySex.of([published_scale(content, request)])
     return BySex.of(sheet_scales(content, request, findings))

@@ -35,7 +35,7 @@ def load_table(spec: str, options: ReadOptions, findings: Findings) -> BySex[Tab
     from reserve.tables.files import read_file
     from reserve.tables.sheet_tables import sheet_tables
 
-    content = read_file("table", request.source, options, findings)
+    content = read_file("table", request, options, findings)
     if isinstance(content, Document):
         return BySex.of([published_table(content, request, findings)])
     return BySex.of(sheet_tables(content, request, findings))

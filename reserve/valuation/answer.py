@@ -34,12 +34,12 @@ def answer(
     exact = None
     if method.name == EXACT or settings.compare or not settings.no_check:
         waiting(progress, "Finding the exact distribution")
-        exact = risk.exact(confidences)
+        exact = risk.exact()
 
     def apply(each: Method) -> Distribution:
         if each.name == EXACT and exact:
             return exact
-        return each.apply(risk, confidences, progress(each.title))
+        return each.apply(risk, progress(each.title))
 
     chosen = apply(method)
     result = Valuation(

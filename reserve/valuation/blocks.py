@@ -93,8 +93,8 @@ def _note_stand_ins(census: Census, result: Valuation) -> None:
     if (result.checked or result.simulations) and ((part > 1e-9) & (part < 1 - 1e-9)).any():
         census.findings.note(
             "Some counts are fractional. Cumulants use them as they are; the exact and simulated "
-            "distributions take each fraction of a life as one smaller life with the same mean "
-            "and variance."
+            "distributions take each fraction of a life as a smaller life that may be absent, "
+            "with the same mean and variance."
         )
     if result.simulations and portfolio.rest_cells:
         census.findings.note(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from math import inf, isfinite
+from statistics import NormalDist
 
 from reserve.engine.distribution import Distribution
 from reserve.engine.methods.cornish_fisher import CornishFisher
@@ -28,11 +29,15 @@ def warnings_about(
             f"The exact distribution is good only to about {result.exact_error:,.6g} here, which "
             f"is short of the usual {EXACT_TOLERANCE} standard deviations."
         )
-    if method.name == EXACT:
-        return
-    apart = [
-        r for r in reserves if abs(r.required - r.exact) > APPROXIMATION_TOLERANCE * scale + slack
-    ]
+    if method.name != EXACT:
+        yield from _differences(result, name, scale, slack)
+        yield from _impossibilities(reserves, name, chosen, bounds, slack)
+
+
+def _differences(result: Valuation, name: str, scale: float, slack: float) -> Iterator[str]:
+    reserves = result.reserves
+    allowed = max(APPROXIMATION_TOLERANCE * scale, result.exact_error) + slack
+    apart = [reserve for reserve in reserves if abs(reserve.required - reserve.exact) > allowed]
     if apart:
         worst = max(apart, key=lambda reserve: abs(reserve.required - reserve.exact))
         gap = abs(worst.required - worst.exact) / result.sd if 0 < result.sd < inf else None
@@ -47,6 +52,18 @@ def warnings_about(
             f"The {name} stop-loss premium is {_money(premium)}, against an exact {_money(true)}. "
             + _REMEDY
         )
+    chance, exact = result.sufficiency or 0, result.exact_sufficiency or 0
+    if result.checked and abs(_deviate(chance) - _deviate(exact)) > APPROXIMATION_TOLERANCE:
+        yield f"The {name} sufficiency is {chance:.2%}, against an exact {exact:.2%}. {_REMEDY}"
+
+
+def _impossibilities(
+    reserves: list[Reserve],
+    name: str,
+    chosen: Distribution,
+    bounds: tuple[float, float],
+    slack: float,
+) -> Iterator[str]:
     lowest, highest = reserves[0].confidence, reserves[-1].confidence
     if isinstance(chosen, CornishFisher) and not chosen.rises(lowest, highest):
         yield f"The {name} series is not increasing: it can fall as confidence rises. {_REMEDY}"
@@ -63,6 +80,11 @@ def warnings_about(
         )
     if unbounded := [reserve for reserve in reserves if reserve.interval_high == inf]:
         yield f"Too few simulations lie beyond {_levels(unbounded)}. Raise --simulations."
+
+
+def _deviate(chance: float) -> float:
+    """Chances are compared as normal deviates, as far out as one in a thousand."""
+    return NormalDist().inv_cdf(min(max(chance, 0.001), 0.999))
 
 
 def _money(value: float) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 
 from reserve.engine.arrays import Floats, Ints
 from reserve.engine.basis import Basis, Shock
+from reserve.engine.contracts.contract import GROUP
 from reserve.engine.contracts.development import Development, rank_correlation, stratify
-from reserve.engine.distinct import distinct
 from reserve.engine.interest import Curve
 from reserve.engine.ledger import Ledger, SharedRisk
 from reserve.engine.longevity import Longevity
@@ -41,7 +41,9 @@ def develop_claims(
     if not 1 <= strata <= most:
         raise InputError(f"--strata {strata}: {len(amounts):,} claims allow from 1 to {most:,}.")
     model = Development(amounts, stratify(amounts, strata), stay)
-    ledger = _ledger(model, model.strata, model.strata)
+    # Strata are slots of fixed size, whichever of some equal claims fills them.
+    by_stratum = np.tile(np.arange(float(strata)), (2, 1)), np.bincount(model.strata).astype(float)
+    ledger = _ledger(model, *by_stratum)
     result = answer(
         "develop", ledger.risk, {"strata": strata, "stay": stay}, settings, findings, progress
     )
@@ -55,37 +57,43 @@ def develop_claims(
     # The model conserves the claims' distribution, so the mean development is nothing.
     result.development = Developed(0.0, result.sd, quantiles, correlation)
     names = [str(stratum + 1) for stratum in range(strata)]
-    result.strata = _parts(model, names, model.strata, result, progress)
+    result.strata = _parts(model, names, model.strata, by_stratum, result, progress)
     if settings.by:
-        result.groups = in_natural_order(_parts(model, *file.coded("group"), result, progress))
+        names, group = file.coded("group")
+        parts = _parts(model, names, group, model.cells(group), result, progress)
+        result.groups = in_natural_order(parts)
     return result
 
 
-def _ledger(model: Development, group: Ints, stratum: Ints) -> Ledger:
-    terms, which = distinct(np.array([group, stratum], dtype=float))
-    claims: Floats = np.bincount(which).astype(float)
+def _ledger(model: Development, terms: Floats, claims: Floats) -> Ledger:
+    """Claims are a block of lives on which mortality and interest have no bearing."""
     held = Largest(terms, np.ones(len(claims)), claims, np.full(len(claims), "", dtype=object))
     independent = SharedRisk(Longevity.of(0, 0), [Shock()], np.ones(1))
-    basis, groups = Basis({}, Curve.flat(0)), int(group.max()) + 1
+    basis, groups = Basis({}, Curve.flat(0)), int(terms[GROUP].max()) + 1
     return Ledger(model, Portfolio(held, [], 0, 0, 0), basis, independent, groups, unwatched(""))
 
 
 def _parts(
-    model: Development, names: list[str], part: Ints, whole: Valuation, progress: Progress
+    model: Development,
+    names: list[str],
+    part: Ints,
+    cells: tuple[Floats, Floats],
+    whole: Valuation,
+    progress: Progress,
 ) -> list[Group]:
     """Each part's share of the whole's reserves, and its own exact quantiles."""
-    shares = _ledger(model, part, model.strata).group_shares()
+    terms, claims = cells
+    shares = _ledger(model, terms, claims).group_shares()
     reported = np.bincount(part, model.amounts)
     sizes = {
         "claims": np.bincount(part),
         "reported": reported,
         "development": shares.mean - reported,
     }
-    confidences = [reserve.confidence for reserve in whole.reserves]
     groups, advance = [], progress("Valuing each part")
     for index, group in enumerate(groups_of(names, shares, whole, sizes)):
-        strata = model.strata[part == index]
-        alone = _ledger(model, 0 * strata, strata).risk.exact(confidences)
+        own = terms[GROUP] == index
+        alone = _ledger(model, terms[:, own], claims[own]).risk.exact()
         reserves = [each._replace(alone=alone.quantile(each.confidence)) for each in group.reserves]
         groups.append(group._replace(reserves=reserves))
         advance(1 / len(names))

@@ -1,5 +1,6 @@
 """Bad input names the place, the value and the remedy, and prints no result."""
 
+import openpyxl
 import pytest
 
 from tests.support import GAT, PLAN, data, refusal, run
@@ -125,3 +126,16 @@ def test_several_files_and_standard_input_make_one_portfolio(write):
 def test_help_has_examples():
     assert "reserve compute portfolio.csv --table gat51m --rate 0.04" in run("--help").stdout
     assert run("--version").stdout.startswith("reserve 1.")
+
+
+def test_a_part_chooses_the_sheet_of_a_curves_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for title, rate in (("low", 0.01), ("usual", 0.04)):
+        sheet = book.create_sheet(title)
+        for row in (["maturity", "rate"], [1, rate], [2, rate]):
+            sheet.append(row)
+    book.save(file := tmp_path / "curves.xlsx")
+    assert "usual" in refusal("compute {} --table gat51m --curve {}", PLAN, file)
+    assert data("compute {} --table gat51m --curve {}#usual", PLAN, file)["mean"] == pytest.approx(
+        90507.67
+    )

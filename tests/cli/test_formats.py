@@ -182,7 +182,7 @@ def test_text_stays_text(write, tmp_path):
 
 
 def test_names_in_any_script_join_back_to_the_input(write, tmp_path):
-    names = ["山田\u3000花子", "Jean\u00a0Dupont", "علی\u200cرضا"]
+    names = ["山田\u3000花子", "Jean\u00a0Dupont", "می\u200cشود"]
     first = write("id,age,income\n" + "".join(f"{name},65,1\n" for name in names))
     second = write("age,income\n70,1\n", "more.csv")
     run(f"compute {{}} {{}} {GAT} --per-life {{}}", first, second, tmp_path / "each.csv")

@@ -172,7 +172,7 @@ def test_simulation_agrees_with_the_exact_distribution(risk):
     shares, size = [], 50_000
     sample = risk.sample(np.random.default_rng(1), size, shares.append)
     assert sum(shares) == pytest.approx(1)
-    exact = risk.exact([])
+    exact = risk.exact()
     for fund in np.quantile(sample, [0.5, 0.95]):
         chance = exact.cdf(fund)
         assert abs(np.mean(sample <= fund) - chance) < 4 * np.sqrt(chance * (1 - chance) / size)

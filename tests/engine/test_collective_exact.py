@@ -46,7 +46,7 @@ def poisson_tail_by_laplace(mean, survival, x, terms):
 
 
 def test_poisson_lognormal_figures_from_aggregate_and_gemact():
-    exact = Compound(Poisson(100), Lognormal(7, 1)).exact([0.99, 0.995])
+    exact = Compound(Poisson(100), Lognormal(7, 1)).exact()
     assert [round(exact.quantile(c)) for c in (0.99, 0.995)] == [259_845, 270_831]
 
     # aggregate's tail value, 287,059, is 10 short of what inverting the Laplace transform gives.
@@ -61,7 +61,7 @@ def test_poisson_lognormal_figures_from_aggregate_and_gemact():
 
 
 def test_negative_binomial_gamma_figures_from_aggregate_and_gemact():
-    exact = Compound(NegativeBinomial(50, 150), Gamma(2, 1000)).exact([0.99, 0.995])
+    exact = Compound(NegativeBinomial(50, 150), Gamma(2, 1000)).exact()
     found = exact.quantile(0.99), exact.quantile(0.995), exact.tail_value(0.995)
     assert list(map(round, found)) == [169_748, 178_723, 190_644]
 
@@ -92,7 +92,7 @@ def test_gamma_claims_against_their_series(count, known, shape):
         return weights @ (shapes * gammaincc(shapes + 1, x) - x * gammaincc(shapes, x))
 
     risk = Compound(count, Gamma(shape, 1))
-    exact = risk.exact([0.995])
+    exact = risk.exact()
     for confidence in (c for c in (0.3, 0.995, 0.999999) if c > known.pmf(0)):
         x = brentq(lambda x, c=confidence: tail(x) - 1 + c, 0, 2 * shapes[-1] + 50, xtol=1e-14)
         assert_quantile(risk, exact, confidence, x)
@@ -109,7 +109,7 @@ def test_geometric_count_of_exponential_claims_over_a_deductible(mean):
     paid = mean * exp(-0.5)
     chance, scale = paid / (1 + paid), 10 * (1 + paid)
     risk = Compound(NegativeBinomial(mean, mean * (1 + mean)), Weibull(1, 10), deductible=5)
-    exact = risk.exact([0.99])
+    exact = risk.exact()
     assert_quantile(risk, exact, 0.99, scale * log(chance / 0.01))
     for x in (0, scale / 1e4, 10 * scale):
         assert exact.cdf(x) == pytest.approx(1 - chance * exp(-x / scale), abs=1e-7)
@@ -128,7 +128,7 @@ def test_geometric_count_of_exponential_claims_over_a_deductible(mean):
 )
 def test_heavy_tails_against_laplace_inversion(mean, terms, severity, survival):
     risk = Compound(Poisson(mean), severity)
-    exact = risk.exact([0.995])
+    exact = risk.exact()
     for confidence in (0.995, 0.9999 if mean < 1 else 0.5):
         found = exact.quantile(confidence)
         near = found + exact.error(confidence) * np.array([-1, 1])
@@ -138,43 +138,43 @@ def test_heavy_tails_against_laplace_inversion(mean, terms, severity, survival):
 
 
 def test_far_beyond_the_quantiles_one_large_claim_decides():
-    exact = Compound(Poisson(10), Pareto(1.5, 1)).exact([0.9])
+    exact = Compound(Poisson(10), Pareto(1.5, 1)).exact()
     assert exact.stop_loss(1e10) == pytest.approx(10 * 2 / sqrt(1e10), rel=1e-5)
     assert 1 - exact.cdf(1e7) == pytest.approx(10 * 1e7**-1.5, rel=1e-4)
 
 
 @pytest.mark.parametrize("mean", [3, 1e6])
 def test_amounts_far_outside_a_light_tail(mean):
-    exact = Compound(Poisson(mean), Gamma(2, 1)).exact([0.9])
+    exact = Compound(Poisson(mean), Gamma(2, 1)).exact()
     for far in (2.2 * mean + 200, 5 * mean + 200, 1e15, 1e308, inf):
         assert (exact.cdf(far), exact.stop_loss(far)) == (pytest.approx(1, abs=1e-12), 0)
     assert (exact.cdf(-1), exact.stop_loss(-1)) == (0, pytest.approx(2 * mean + 1, rel=1e-12))
 
 
 def test_an_infinite_mean_makes_the_tail_infinite():
-    exact = Compound(Poisson(2), Pareto(0.8, 1)).exact([0.99])
+    exact = Compound(Poisson(2), Pareto(0.8, 1)).exact()
     assert exact.tail_value(0.99) == exact.tail_value(0.01) == exact.stop_loss(1e9) == inf
 
 
 def test_the_atom_at_zero():
-    exact = Compound(Poisson(0.01), Lognormal(7, 1)).exact([0.99])
+    exact = Compound(Poisson(0.01), Lognormal(7, 1)).exact()
     assert (exact.quantile(0.99), exact.error(0.99)) == (0, 0)
     assert exact.cdf(0) == pytest.approx(exp(-0.01), rel=1e-14)
     assert exact.tail_value(0.99) == pytest.approx(exp(7.5))
     assert exact.quantile(0.9901) > 0
-    assert Compound(Binomial(1, 0.01), Gamma(2, 1)).exact([0.99]).quantile(0.99) == 0
+    assert Compound(Binomial(1, 0.01), Gamma(2, 1)).exact().quantile(0.99) == 0
 
 
 def test_atoms_at_multiples_of_a_limit():
     limit = 0.7
-    one = Compound(Binomial(1, 1), Gamma(1, 1), limit=limit).exact([0.9])
+    one = Compound(Binomial(1, 1), Gamma(1, 1), limit=limit).exact()
     assert (one.quantile(0.9), one.tail_value(0.9)) == pytest.approx((limit, limit), rel=1e-12)
     assert one.cdf(limit - 1e-9) == pytest.approx(1 - exp(-limit), abs=1e-6)
 
     # One claim reaches the limit with chance p; two fall short of it as a gamma variable does.
     p = exp(-limit)
     below = 0.25 + 0.5 * (1 - p) + 0.25 * (1 - p * (1 + limit))
-    two = Compound(Binomial(2, 0.5), Gamma(1, 1), limit=limit).exact([0.9])
+    two = Compound(Binomial(2, 0.5), Gamma(1, 1), limit=limit).exact()
     assert two.cdf(limit - 1e-9) == pytest.approx(below, abs=1e-6)
     assert two.cdf(limit) == pytest.approx(below + 0.5 * p, abs=1e-6)
     assert two.quantile(below + 0.001) == two.quantile(below + 0.5 * p - 0.001) == limit
@@ -191,7 +191,7 @@ def test_observed_losses_on_a_lattice_match_panjer(units, mean, unit, confidence
     claims = np.bincount(units) / len(units)
     chances = panjer(0, mean, exp(-mean), claims, 1300)
     point = np.searchsorted(np.cumsum(chances), confidence)
-    exact = Compound(Poisson(mean), Observed(unit * np.array(units, dtype=float))).exact([])
+    exact = Compound(Poisson(mean), Observed(unit * np.array(units, dtype=float))).exact()
     assert exact.quantile(confidence) == pytest.approx(point * unit, rel=1e-12)
     assert exact.error(confidence) == 0
     assert exact.cdf(point * unit) == pytest.approx(chances[: point + 1].sum(), abs=1e-11)
@@ -203,17 +203,17 @@ def test_a_layer_of_observed_losses_with_a_negative_binomial_count():
     risk = Compound(NegativeBinomial(6, 18), Observed(np.array([0.5, 1.3, 1.5, 9])), 1.1, 0.7)
     claims = np.bincount([0, 2, 4, 7]) / 4
     cumulative = np.cumsum(panjer(2 / 3, 4 / 3, (3 - 2 / 4) ** -3, claims, 100))
-    exact = risk.exact([])
+    exact = risk.exact()
     assert [exact.cdf(k / 10) for k in range(100)] == pytest.approx(cumulative, abs=1e-12)
 
 
 def test_a_confidence_that_an_atom_just_reaches():
-    exact = Compound(Binomial(2, 0.1), Observed(np.array([100.0]))).exact([])
+    exact = Compound(Binomial(2, 0.1), Observed(np.array([100.0]))).exact()
     assert [exact.quantile(c) for c in (0.81, 0.811, 0.99, 0.991)] == [0, 100, 100, 200]
 
 
 def test_a_million_equal_claims():
-    exact = Compound(Poisson(1e6), Observed(np.array([3.0]))).exact([])
+    exact = Compound(Poisson(1e6), Observed(np.array([3.0]))).exact()
     for confidence in (1e-6, 0.5, 0.995):
         assert exact.quantile(confidence) == 3 * stats.poisson.ppf(confidence, 1e6)
 
@@ -221,7 +221,7 @@ def test_a_million_equal_claims():
 def test_one_outlier_does_not_blur_the_ordinary_losses():
     losses = np.append(np.arange(1.0, 1000), 1e11)
     risk = Compound(Poisson(3), Observed(losses))
-    exact = risk.exact([0.99, 0.999])
+    exact = risk.exact()
     ordinary = np.cumsum(panjer(0, 3, exp(-3), np.append(0, np.full(999, 1e-3)), 7000))
     assert exact.quantile(0.99) == np.searchsorted(ordinary, 0.99)
     # With exactly one outlier, the ordinary losses lie on top of it.
@@ -236,7 +236,7 @@ def test_observed_losses_on_no_lattice_match_enumeration(mean):
     chances = np.outer(*[stats.poisson.pmf(n, mean / 2)] * 2).ravel()
     order = np.argsort(values)
     risk = Compound(Poisson(mean), Observed(np.array([np.pi, np.e])))
-    exact = risk.exact([])
+    exact = risk.exact()
     for confidence in (0.7, 0.9, 0.995):
         x = values[order][np.searchsorted(np.cumsum(chances[order]), confidence)]
         assert_quantile(risk, exact, confidence, x)
@@ -250,7 +250,7 @@ def test_a_fund_that_just_meets_or_misses_observed_losses(fund):
     counts = np.indices((9, 9, 4, 1)).reshape(4, -1)
     chances = stats.poisson.pmf(counts, 0.25).prod(axis=0)
     expected = chances[losses @ counts <= fund].sum()
-    found = Compound(Poisson(1), Observed(losses)).exact([]).cdf(fund)
+    found = Compound(Poisson(1), Observed(losses)).exact().cdf(fund)
     assert found == pytest.approx(expected, abs=1e-6)
 
 
@@ -266,7 +266,7 @@ def test_a_fund_that_just_meets_or_misses_observed_losses(fund):
     ],
 )
 def test_certain_costs(risk, cost):
-    exact = risk.exact([0.99])
+    exact = risk.exact()
     assert list(risk.cumulants) == [cost, 0, 0, 0, 0, 0]
     assert risk.bounds == (cost, cost)
     assert (exact.quantile(0.99), exact.tail_value(0.99), exact.cdf(cost)) == (cost, cost, 1)
@@ -276,7 +276,7 @@ def test_certain_costs(risk, cost):
 @given(st.floats(0, 6), st.floats(0.2, 2.5), st.floats(0.01, 1000))
 def test_a_change_of_currency_changes_only_the_scale(log_mean, sigma, factor):
     first, second = (
-        Compound(Poisson(10**log_mean), Lognormal(log(f), sigma), f / 2, 30 * f).exact([0.99])
+        Compound(Poisson(10**log_mean), Lognormal(log(f), sigma), f / 2, 30 * f).exact()
         for f in (1, factor)
     )
     slack = first.error(0.99) + second.error(0.99) / factor

@@ -189,6 +189,7 @@ def test_group_life_with_uneven_sums(write, size):
 
 
 def test_a_flat_benefit_stays_a_lattice_when_every_life_is_different(write, monkeypatch):
+    monkeypatch.setattr("reserve.engine.portfolio._FEW_ROWS", 0)
     monkeypatch.setattr(GroupLives, "keep", 1500)
     factors = np.round(np.linspace(0.5, 1.5, 4000), 6)
     file = write("age,sum_assured,mortality_factor\n" + "".join(f"80,1000,{f}\n" for f in factors))
@@ -198,3 +199,60 @@ def test_a_flat_benefit_stays_a_lattice_when_every_life_is_different(write, monk
         deaths = np.convolve(deaths, [1 - q, q])
     truth = brute_force.quantiles(np.arange(4001), deaths, each(result, "confidence"))
     assert each(result) == approx(1000 * truth)
+
+
+UNEVEN = "age,sum_assured,count\n40,100000,30\n40,123456.78,1\n40,234567.91,1\n"
+
+
+@pytest.mark.parametrize("scenarios", [0, 2, 17])
+@pytest.mark.parametrize(("fund", "claims"), [(0, 0), (99_990, 0), (100_000, 1), (100_010, 1)])
+def test_a_fund_covers_a_total_that_it_equals(write, scenarios, fund, claims):
+    flags = f"--scenarios {write('weight' + scenarios * (chr(10) + '1'), 's.csv')}" * (
+        scenarios > 0
+    )
+    result = data(
+        f"group-life {{}} --table gat51m --assets {fund} --retention {fund} {flags}", write(UNEVEN)
+    )
+    q = rates("gat51m")[40]
+    assert result["sufficiency"] == approx(
+        (1 - q) ** 32 + claims * 30 * q * (1 - q) ** 31, abs=1e-6
+    )
+    counts = stats.binom(30, q).pmf(np.arange(31))
+    lives = [
+        (1e5 * np.arange(31), counts),
+        *((np.array([0, s]), np.array([1 - q, q])) for s in (123456.78, 234567.91)),
+    ]
+    total, chances = brute_force.enumerate_lives(lives)
+    assert result["stop_loss"] == approx(chances @ (total - fund).clip(0), abs=1e-5 * result["sd"])
+
+
+def test_a_rare_severe_scenario_is_as_exact_as_the_rest(write):
+    pandemic = write("weight,mortality_factor\n0.99,1\n0.01,5\n", "s.csv")
+    assert (
+        data("group-life {} --table gat51m --scenarios {}", write(UNEVEN), pandemic)["warnings"]
+        == []
+    )
+
+
+def test_fractional_lives_never_claim_less_than_nothing(write):
+    result = data(
+        "group-life {} --table gat51m", write("age,sum_assured,count\n40,1e5,10.5\n45,2e5,3.5\n")
+    )
+    assert each(result)[:3] == [0, 0, approx(200_000, rel=0.003)]
+
+
+def test_exact_ages_run_smoothly_into_the_next_birthday(write):
+    faster = write("weight,improvement\n1,0.2\n", "s.csv")
+    command = "group-life {} --table a1924 --age-basis exact --scenarios {}"
+    before, at = (
+        data(command, write(f"age,duration,sum_assured\n{age},0,1\n"), faster)["mean"]
+        for age in (60.999, 61)
+    )
+    assert before == approx(at, rel=1e-3)
+
+
+def test_refusals_say_why(write):
+    assert "one year younger" in refusal(
+        f"assurance {{}} {SULT} --mid-year", write(HEADER + "20,1,1,,,\n")
+    )
+    assert "give the amount" in refusal(f"assurance {{}} {SULT}", write(HEADER + "30,1,0,9,yes,\n"))

@@ -119,3 +119,10 @@ def test_gompertz_fit_recovers_the_law(loss):
     assert [exact["m"], exact["sigma"], exact["c"]] == approx([82, 11, np.exp(1 / 11)], rel=1e-6)
     crude = data(f"gompertz fit {{}} --loss {loss}", EXAMPLES / "crude_rates.csv")
     assert [crude["m"], crude["sigma"]] == approx([86, 10], abs=0.25)
+
+
+def test_equal_claims_develop_alike_whatever_their_order(write):
+    file = write("amount,year\n100,A\n100,A\n100,B\n100,B\n1000,C\n5000,C\n")
+    first, second, _ = data("develop {} --strata 2 --stay 0.8 --by year", file)["groups"]
+    assert first["mean"] == approx(2 * (0.8 * (0.75 * 100 + 0.25 * 6100 / 3) + 0.2 * 6400 / 6))
+    assert first | {"group": "B"} == second

@@ -127,6 +127,7 @@ def test_lives_beyond_those_held_one_by_one(monkeypatch, rate, giant):
     lives = {"age": random.integers(60, 100, 3000), "income": 100 * random.integers(1, 30, 3000)}
     lives["income"][0] *= giant
     whole = exact(lives, rate=rate)
+    monkeypatch.setattr("reserve.engine.portfolio._FEW_ROWS", 0)
     monkeypatch.setattr(Annuities, "keep", 150)
     reduced = exact(lives, rate=rate)
     assert reduced["cumulants"] == approx(whole["cumulants"], rel=1e-11)
@@ -134,6 +135,7 @@ def test_lives_beyond_those_held_one_by_one(monkeypatch, rate, giant):
 
 
 def test_an_error_beyond_the_tolerance_is_reported(monkeypatch):
+    monkeypatch.setattr("reserve.engine.portfolio._FEW_ROWS", 0)
     monkeypatch.setattr(Annuities, "keep", 2)
     lives = [{"age": 110, "income": 1000 + i} for i in range(2)] + [{"age": 65, "income": 100}]
     assert "good only to about" in exact(lives)["warnings"][0]
@@ -156,16 +158,59 @@ def test_couples(mode, rule, count):
     assert each(result) == approx(brute_force.quantiles(*lattice, LEVELS), abs=1e-3 * result["sd"])
 
 
-def test_a_fraction_of_a_life_keeps_its_mean_and_variance():
-    result = exact([{"age": 80, "income": 1, "count": 1.25}])
-    values, chances = brute_force.annual_life(Q, 80, 0.04)
-    mean = chances @ values
-    total, joint = brute_force.enumerate_lives(
-        [(values, chances), (mean / 4 + (values - mean) / 2, chances)]
+@pytest.mark.parametrize("row", [{"age": 80}, {"age": 95, "spouse_age": 97, "survivor": 0.5}])
+def test_a_fraction_of_a_life_keeps_its_mean_variance_and_least_cost(row):
+    result = exact([row | {"income": 1, "count": 1.25}])
+    values, chances = brute_force.outcomes(row, Q, lambda t: 1.04**-t, "udd")
+    mean, variance = brute_force.cumulants(values - 1, chances)[:2]
+    size = (variance + mean**2 / 4) / (variance + mean**2)
+    part = (
+        np.append(0.25 + size * (values - 1), 0.25),
+        np.append(chances / 4 / size, 1 - 1 / 4 / size),
     )
+    total, joint = brute_force.enumerate_lives([(values, chances), part])
     assert brute_force.cumulants(total, joint)[:2] == approx(result["cumulants"][:2])
     assert each(result) == approx(brute_force.quantiles(total, joint, LEVELS))
     assert "fractional" in result["notes"][0]
+
+
+def test_many_fractions_stay_near_the_cumulants_that_they_were_given():
+    result = value(
+        {"age": np.arange(60, 100).repeat(20), "income": 1 + np.arange(800.0), "count": 0.3}
+    )
+    assert each(result, "exact") == approx(each(result), abs=0.05 * result["sd"])
+
+
+def test_no_tail_value_passes_the_most_that_can_be_paid():
+    incomes = 1000.0 + np.arange(20)
+    result = exact({"age": 60, "income": incomes, "term": 3})
+    most = incomes.sum() * (1 + 1 / 1.04 + 1 / 1.04**2)
+    assert each(result)[2:] == each(result, "tail_value")[2:] == approx([most] * 5)
+
+
+def test_a_life_is_not_hidden_by_larger_certain_annuities():
+    certain = [{"age": 60, "income": 2000.0 + i, "term": 1} for i in range(5000)]
+    alone, hidden = (exact([*rows, {"age": 65, "income": 1000}]) for rows in ([], certain))
+    assert each(hidden, "contingency") == approx(each(alone, "contingency"))
+
+
+def test_many_lives_behind_larger_certain_annuities(monkeypatch):
+    lives = [{"age": 60 + i % 30, "income": 100.0 + i} for i in range(900)]
+    lives += [{"age": 60, "income": 2000.0 + i, "term": 1} for i in range(60)]
+    whole = exact(lives)
+    monkeypatch.setattr("reserve.engine.portfolio._FEW_ROWS", 0)
+    monkeypatch.setattr(Annuities, "keep", 50)
+    reduced = exact(lives)
+    assert each(reduced) == approx(each(whole), abs=1e-4 * whole["sd"])
+    assert reduced["warnings"] == []
+
+
+@pytest.mark.parametrize("survivor", [0.05, 0.5, 1])
+def test_a_couple_paid_weekly(survivor):
+    row = {"age": 96, "mode": 52, "spouse_age": 97, "survivor": survivor}
+    result = exact([row | {"annual_income": 1}], fractional="udd")
+    truth = brute_force.quantiles(*brute_force.outcomes(row, Q, lambda t: 1.04**-t, "udd"), LEVELS)
+    assert each(result) == approx(truth, abs=1e-3 * result["sd"])
 
 
 if __name__ == "__main__":

@@ -104,6 +104,7 @@ def test_monte_carlo_agrees_with_exact(lives, options):
 
 def test_monte_carlo_draws_the_smallest_lives_from_their_cumulants(monkeypatch):
     monkeypatch.setattr("reserve.valuation.census._SIMULATED_ONE_BY_ONE", 60)
+    monkeypatch.setattr("reserve.engine.portfolio._FEW_ROWS", 0)
     monkeypatch.setattr(Annuities, "keep", 60)
     result = value(
         {"age": 70, "income": np.arange(1000, 1500)}, method="monte-carlo", simulations=50_000
@@ -175,3 +176,9 @@ def test_concentration_names_the_largest_life():
     largest, others = value(LUMPY | {"id": list("abcdefghij")})["concentration"]
     assert (largest["label"], largest["share"]) == ("j", approx(2500 / 2509))
     assert (others["lives"], others["share"]) == (9, approx(9 / 2509))
+
+
+def test_a_poor_sufficiency_draws_a_warning():
+    warnings = value([{"age": 65, "income": 1}], assets=0.5)["warnings"]
+    assert any("sufficiency" in warning and "exact 0.00%" in warning for warning in warnings)
+    assert data(f"compute {{}} {GAT} --assets 120000", PLAN)["warnings"] == []

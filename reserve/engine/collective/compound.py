@@ -1,6 +1,5 @@
 """The collective risk model, S = Y(1) + ... + Y(N)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -66,7 +65,7 @@ class Compound:
     def draws(self) -> float:
         return 1 + self.count.mean
 
-    def exact(self, confidences: Sequence[float]) -> Distribution:
+    def exact(self, scale: float = inf) -> Distribution:
         """Good for any confidence: each lattice is made when a question first needs it."""
         mean, variance = map(float, self.cumulants[:2])
         if variance == 0:

@@ -43,6 +43,18 @@ class Development:
         chances += (1 - self.stay) * alike / len(self.amounts)
         return OneLife(np.tile(values, (len(own), 1)), chances[None])
 
+    def cells(self, group: Ints) -> tuple[Floats, Floats]:
+        """The terms of each group's strata, and its claims in them.
+
+        Equal claims that straddle a boundary are shared, so that their order cannot matter.
+        """
+        from scipy.sparse import coo_array
+
+        _, value, alike = np.unique(self.amounts, return_inverse=True, return_counts=True)
+        by_value = coo_array((np.ones(len(value)), (group, value)))
+        claims = (by_value @ coo_array((1 / alike[value], (value, self.strata)))).tocoo()
+        return np.array(claims.coords, dtype=float), np.round(claims.data, 12)
+
 
 def stratify(amounts: Floats, strata: int) -> Ints:
     """Each claim's stratum, from 0 for the smallest; the strata differ in size by one at most."""

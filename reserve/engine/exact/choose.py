@@ -23,7 +23,10 @@ _DROPPED = 1e-10  # the probability likely lost with the frequencies that were t
 _LOG_ODDS_OUTSIDE = 30.0  # of the window, on either side
 
 
-def exact_distribution(members: Members, longevity: Longevity, sd: float) -> Distribution:
+def exact_distribution(
+    members: Members, longevity: Longevity, sd: float, scale: float
+) -> Distribution:
+    """`scale` is the standard deviation that errors are measured in."""
     if not sd:
         return Discrete(np.array([members.bounds[0]]), np.ones(1))
     if enumerated := _enumerated(members, longevity):
@@ -31,10 +34,9 @@ def exact_distribution(members: Members, longevity: Longevity, sd: float) -> Dis
     low, high = _window(members, sd)
     steps = np.append(members.units.step * members.amount, members.remainder.step)
     step = common_step(steps, (high - low) / _MOST_LATTICE_POINTS)
-    fixed_part_varies = members.remainder.high > members.remainder.low + 1e-9 * sd
-    if 0 < step < np.inf and (members.remainder.widest or not fixed_part_varies):
+    if 0 < step < np.inf:
         return _on_lattice(members, longevity, low, high, step)
-    return _blurred(members, longevity, low, high, sd)
+    return _blurred(members, longevity, low, high, scale)
 
 
 def _enumerated(members: Members, longevity: Longevity) -> Discrete | None:

@@ -25,6 +25,7 @@ _WORKSPACE = 1_500_000  # complex numbers at a time
 # is rounded to a fine lattice, and so no more are taken that way than leave the blur as it was.
 _CLAIMS_AT_ONCE, _MOST_CLAIMS = 14, 45
 _RARE = 0.25
+_DAMPING_CLAIMS = 25  # so many expected claims damp any frequency but a lattice's
 
 
 class Spectrum:
@@ -56,7 +57,7 @@ class Spectrum:
 
     def up_to(self, highest: int) -> tuple[Ints, Complexes, float]:
         """The harmonics k that matter, the values there, and the likely error in probability."""
-        harmonics: Ints = np.arange(1, highest + 1)
+        harmonics: Ints = np.arange(1, int(min(highest, self._last_harmonic())) + 1)
         weights = self._longevity.weights
         levels = np.arange(len(weights))
         if len(levels) > 1:
@@ -75,6 +76,17 @@ class Spectrum:
             total[alive] += values
             doubt += error
         return harmonics, total[harmonics], doubt
+
+    def _last_harmonic(self) -> float:
+        """Members that are all but certain damp nothing, so they cannot show where the function
+        ends. If the remainder's series plainly dies away, it is then trusted to stay dead."""
+        variance = self._remainder[:, 1:2]
+        if self._claims[-1] > _DAMPING_CLAIMS or not variance.min() > 0:
+            return np.inf
+        u = 10 / np.sqrt(variance.min())
+        terms = np.abs(self._remainder[:, 1:] / _FACTORIALS[1:]) * u ** np.arange(2, CARRIED + 1)
+        is_plain = (terms[:, 1:].sum(axis=1) < terms[:, 0] / 2).all()
+        return np.ceil(u * self._period / (2 * np.pi)) if is_plain else np.inf
 
     def _product(self, harmonics: Ints, levels: Ints) -> tuple[Ints, Complexes, Floats]:
         blend = self._longevity.blend[levels]
@@ -101,7 +113,9 @@ class Spectrum:
         series = (cumulants * _SERIES) @ raised
         np.minimum(series.real, ceiling, out=series.real)
         last_terms += np.abs(blend @ self._remainder[:, -2:]) / _FACTORIALS[-2:]
-        return harmonics, product * np.exp(series), size * np.minimum(last_terms @ raised[-2:], 2)
+        left_out = last_terms @ raised[-2:]
+        most = size * np.exp(np.minimum(series.real + left_out - ceiling, 0))
+        return harmonics, product * np.exp(series), most * np.minimum(left_out, 2)
 
     def _settled(self, size: Floats, last_terms: Floats, u: Floats) -> bool:
         """The series' last two terms stand for all that it leaves out."""

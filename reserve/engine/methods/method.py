@@ -1,6 +1,5 @@
 """The methods by name."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import sqrt
 
@@ -51,9 +50,9 @@ class Method:
     def serves(self, risk: Risk) -> bool:
         return bool(np.isfinite(risk.cumulants[: self.cumulants_needed]).all())
 
-    def apply(self, risk: Risk, confidences: Sequence[float], advance: Advance) -> Distribution:
+    def apply(self, risk: Risk, advance: Advance) -> Distribution:
         if self.name == EXACT:
-            return risk.exact(confidences)
+            return risk.exact()
         if self.name == MONTE_CARLO:
             return MonteCarlo.of(
                 risk, self.simulations or default_simulations(risk), self.seed, advance

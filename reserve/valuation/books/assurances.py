@@ -71,7 +71,8 @@ class Assurances:
             entry_age = terms.age - terms.duration - younger
             entry_age = np.where(np.isnan(terms.premium), np.maximum(entry_age, 0), np.nan)
             at_entry = lives._replace(age=entry_age, duration=0 * terms.duration)
-            check_rates(cells, self._mortalities, at_entry, terms.term, "entry_age")
+            why = "--mid-year needs the premium for one year younger too, and " if younger else ""
+            check_rates(cells, self._mortalities, at_entry, terms.term, "entry_age", preface=why)
 
 
 class WholeLifeOnly(Assurances):
@@ -97,6 +98,8 @@ def _benefits(batch: Batch, findings: Findings) -> tuple[Floats, dict[str, Colum
     flagged = (endowment == 1) & (assured > 1)
     if flagged.any():
         findings.note(f"{batch.name}: an endowment of 1 was read as yes: the sum assured.")
+    problem = "with no sum assured, give the amount that is paid at maturity"
+    batch.reject(np.isinf(endowment) & (assured == 0), "endowment", problem)
     endowment = np.where(flagged | np.isinf(endowment), assured, endowment)
     # A pure endowment has nothing on death, and is measured by what it pays at maturity.
     unit = np.where(assured > 0, assured, np.nan_to_num(endowment))

@@ -78,6 +78,7 @@ def check_rates(
     years: Floats,
     field: str,
     spouses: Bools | None = None,
+    preface: str = "",
 ) -> None:
     """Reject cells that need a rate which their tables lack, until `years` after their start.
 
@@ -100,7 +101,7 @@ def check_rates(
         for problem, faulty in _faults(cells, *entries, keys[2:, members], spouses is not None):
             rejected = np.zeros(cells.size, bool)
             rejected[checked] = np.isin(which, members[faulty])
-            cells.reject(rejected, field, problem)
+            cells.reject(rejected, field, preface + problem)
 
 
 def _faults(
