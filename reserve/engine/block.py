@@ -40,9 +40,13 @@ class Block:
     def draws(self) -> float:
         return float(np.minimum(self.members.count, 100).sum())
 
+    @property
+    def _levels(self) -> Longevity:
+        return self.longevity.for_deaths(self.members.deaths)
+
     def exact(self, scale: float = inf) -> Distribution:
         sd = float(self.cumulants[1]) ** 0.5
-        return exact_distribution(self.members, self.longevity, sd, min(sd, scale))
+        return exact_distribution(self.members, self._levels, sd, min(sd, scale))
 
     def sample(self, generator: "np.random.Generator", size: int, advance: Advance) -> Floats:
-        return simulate(self.members, self.longevity, generator, size, advance)
+        return simulate(self.members, self._levels, generator, size, advance)

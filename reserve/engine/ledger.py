@@ -136,16 +136,17 @@ class Ledger:
 
     def _remainder(self, scenario: int, basis: Basis) -> Remainder:
         cumulants = np.zeros((len(basis.forces), CARRIED))
-        low = high = widest = 0.0
+        low = high = widest = deaths = 0.0
         step = np.inf
         for cells in self.portfolio.rest:
             units = summarise(self.contract, cells.terms, basis, self._cells_done)
             cumulants += self._post(scenario, cells, units)
             low, high = low + units.low @ cells.sums[1], high + units.high @ cells.sums[1]
+            deaths += units.deaths @ cells.sums[0]
             widest = max(widest, (units.high - units.low).max() * self.portfolio.rest_ceiling)
             step = step and common_step(np.append(units.step, step), 1e-4)
         step = step * self.portfolio.rest_step if step and self.portfolio.rest_step else np.nan
-        return Remainder(cumulants, low, high, widest, step if widest else np.inf)
+        return Remainder(cumulants, low, high, widest, step if widest else np.inf, deaths)
 
     def _post(self, scenario: int, cells: Cells, units: Units) -> Floats:
         """Enter cells in the subtotals, and return their cumulants as [force, order]."""

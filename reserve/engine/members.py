@@ -22,6 +22,7 @@ class Remainder:
     high: float = 0.0
     widest: float = 0.0  # no life's cost has a greater range
     step: float = np.inf  # every life's costs are spaced in multiples of this; NaN if unevenly
+    deaths: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,10 @@ class Members:
         held = self.amount * self.count
         low, high = held @ self.units.low, held @ self.units.high
         return float(low + self.remainder.low), float(high + self.remainder.high)
+
+    @property
+    def deaths(self) -> float:
+        return float(self.units.deaths @ self.count + self.remainder.deaths)
 
     def cumulants(self) -> Floats:
         """[force, member, order], each member's lives together."""

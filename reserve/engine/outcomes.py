@@ -26,9 +26,10 @@ class Units(NamedTuple):
     low: Floats
     high: Floats
     step: Floats  # the spacing of the costs if it is even; 0 if there is but one; else NaN
+    deaths: Floats  # about how many deaths the cost can turn on, at most
 
     def take(self, cells: Ints) -> "Units":
-        return Units(self.cumulants[:, cells], self.low[cells], self.high[cells], self.step[cells])
+        return Units(self.cumulants[:, cells], *(field[cells] for field in self[1:]))
 
     def thinned(self, presence: Floats) -> "Units":
         """Each cell as it is with this chance, and otherwise at its least cost."""
@@ -73,7 +74,10 @@ class OneLife:
         moments = (self.probabilities.swapaxes(0, 1) @ deviations).swapaxes(0, 1)
         possible = _ever(self.probabilities)
         low, high = _range(self.values, possible)
-        return _units(moments, centre, low, high, _spacing(self.values - low[:, None], possible))
+        step = _spacing(self.values - low[:, None], possible)
+        # Where one outcome is all but certain, a death is seldom seen.
+        unusual = 1 - self.probabilities[len(moments) // 2].max(axis=1)
+        return _units(moments, centre, low, high, step, np.minimum(5 * unusual, 1))
 
     def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
         waves = _waves(self.values - centre[:, None], frequencies)
@@ -128,7 +132,7 @@ class TwoLives:
             for other in range(own == 0, CARRIED + 1 - own):
                 weight = comb(own + other, own) * (1 - s) ** own * s**other
                 moments[..., own + other - 1] += weight * cross[other]
-        return _units(moments, centre, *self._range(), np.full(len(centre), np.nan))
+        return _units(moments, centre, *self._range(), np.full_like(s, np.nan), np.full_like(s, 2))
 
     def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
         s, deviation = self.survivor[:, None], self.values - centre[:, None]
@@ -196,14 +200,16 @@ def deaths(survival: Floats) -> Floats:
     return np.maximum(-np.diff(survival, prepend=1.0, append=0.0, axis=-1), 0)
 
 
-def _units(moments: Floats, centre: Floats, low: Floats, high: Floats, step: Floats) -> Units:
+def _units(
+    moments: Floats, centre: Floats, low: Floats, high: Floats, step: Floats, deaths: Floats
+) -> Units:
     cumulants = from_moments(moments)
     cumulants[..., 0] += centre
     certain = high <= low
     cumulants[:, certain, 1:] = 0
     cumulants[:, certain, 0] = low[certain]
     np.maximum(cumulants[..., 1], 0, out=cumulants[..., 1])
-    return Units(cumulants, low, high, np.where(certain, 0, step))
+    return Units(cumulants, low, high, np.where(certain, 0, step), deaths)
 
 
 def _ever(probabilities: Floats) -> Bools:

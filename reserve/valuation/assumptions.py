@@ -38,8 +38,8 @@ class Assumptions:
     def basis(self) -> Basis:
         return Basis(self.mortalities.by_key(), self._curve, self._settings.fractional)
 
-    def shared_risk(self, lives: float) -> SharedRisk:
-        longevity = Longevity.of(self._settings.longevity_sd, lives)
+    def shared_risk(self) -> SharedRisk:
+        longevity = Longevity.of(self._settings.longevity_sd)
         _, weights, shocks = zip(*self._scenarios, strict=True)
         return SharedRisk(longevity, shocks, np.array(weights))
 

@@ -109,7 +109,7 @@ def take_census(
         listed,
         assumptions.mortalities,
         assumptions.basis(),
-        assumptions.shared_risk(book.persons * lives),
+        assumptions.shared_risk(),
         assumptions.described() | book.described() | read_as,
         findings,
     )

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 from tests import brute_force
-from tests.support import GAT, PLAN, each, rates, run, value
+from tests.support import GAT, PLAN, data, each, rates, run, value
 
 Q = rates("gat51m")
 
@@ -127,3 +128,18 @@ def test_the_worksheet_says_what_is_shared():
     shared = run(f"compute {{}} {GAT} --longevity-sd 10%", PLAN).stdout
     assert "Not diversifiable" in shared
     assert "independent" not in shared
+
+
+@pytest.mark.parametrize(("lives", "sd"), [(40, 0.1), (3000, 0.1), (300, 0.5), (50_000, 0.3)])
+def test_group_life_is_a_mixture_of_binomials(write, lives, sd):
+    factors, weights = levels(sd, 2001)
+    q = 1 - (1 - Q[45]) ** factors
+    fund = int(1.5 * lives * Q[45])
+    command = f"group-life {{}} --table gat51m --longevity-sd {sd} --assets {fund}"
+    result = data(command, write(f"age,sum_assured,count\n45,1,{lives}\n"))
+    assert result["sufficiency"] == approx(weights @ stats.binom.cdf(fund, lives, q), abs=1e-6)
+    for reserve in result["reserves"]:
+        short, enough = (
+            weights @ stats.binom.cdf(reserve["required"] + d, lives, q) for d in (-0.5, 0.5)
+        )
+        assert short < reserve["confidence"] <= enough

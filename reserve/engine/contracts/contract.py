@@ -43,12 +43,13 @@ def summarise(
 ) -> Units:
     """Value one unit of every cell."""
     size = terms.shape[1]
-    units = Units(np.empty((len(basis.forces), size, CARRIED)), *np.empty((3, size)))
+    units = Units(np.empty((len(basis.forces), size, CARRIED)), *np.empty((4, size)))
 
     def value(cells: Ints) -> int:
         part = contract.outcomes(terms[:, cells], basis).summary()
         units.cumulants[:, cells] = part.cumulants
-        units.low[cells], units.high[cells], units.step[cells] = part[1:]
+        for whole, own in zip(units[1:], part[1:], strict=True):
+            whole[cells] = own
         return len(cells)
 
     for done in in_parallel(value, contract.batches(terms, basis)):

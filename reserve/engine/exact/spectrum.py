@@ -24,6 +24,7 @@ _WORKSPACE = 1_500_000  # complex numbers at a time
 # Rare claims damp nothing until many are expected, so they are taken this many at a time. Each
 # is rounded to a fine lattice, and so no more are taken that way than leave the blur as it was.
 _CLAIMS_AT_ONCE, _MOST_CLAIMS = 14, 45
+_FEW_LEVELS = 9  # with more, it pays to find the living frequencies at three of them first
 _RARE = 0.25
 _DAMPING_CLAIMS = 25  # so many expected claims damp any frequency but a lattice's
 
@@ -60,7 +61,7 @@ class Spectrum:
         harmonics: Ints = np.arange(1, int(min(highest, self._last_harmonic())) + 1)
         weights = self._longevity.weights
         levels = np.arange(len(weights))
-        if len(levels) > 1:
+        if len(levels) > _FEW_LEVELS:
             spread = np.rint(np.linspace(0.25, 0.75, 3) * levels[-1]).astype(np.intp)
             harmonics = self._product(harmonics, spread)[0]
             levels = levels[weights > self._tolerance / 100 * weights.max()]

@@ -32,7 +32,6 @@ class Annuities:
     kind = "annuities"
     schema = ANNUITANTS
     contract = Annuity()
-    persons = 2
     keep = 4096
     amount_name = "annual_income"
 

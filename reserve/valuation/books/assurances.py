@@ -21,7 +21,6 @@ from reserve.valuation.settings import Settings
 class Assurances:
     kind = "assurances"
     schema = POLICIES
-    persons = 1
     keep = 65_536  # claims can be rare, so it takes many policies to smooth the rest
     amount_name = "sum_assured"
 

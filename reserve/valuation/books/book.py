@@ -42,10 +42,6 @@ class Book(Protocol):
         """How many distinct lives to hold one by one, so that the rest are smooth beside them."""
 
     @property
-    def persons(self) -> int:
-        """The most lives that one contract can depend on."""
-
-    @property
     def amount_name(self) -> str:
         """The key under which results total the amounts."""
 

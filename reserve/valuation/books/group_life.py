@@ -21,7 +21,6 @@ class GroupLives:
     kind = "group-life"
     schema = LIVES
     contract = GroupLife()
-    persons = 1
     keep = 65_536  # claims are rare, so it takes many lives to smooth the rest
     amount_name = "sum_assured"
 
