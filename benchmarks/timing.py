@@ -6,6 +6,7 @@ import subprocess
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,13 @@ def measure(job: Job) -> Measure:
     start = time.perf_counter()
     feeder = subprocess.Popen(job.fed_by, stdout=subprocess.PIPE) if job.fed_by else None
     stdin = feeder.stdout if feeder else subprocess.DEVNULL
-    with subprocess.Popen(job.command, stdin=stdin, stdout=subprocess.PIPE, text=True) as process:
+    streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(job.command, stdin=stdin, text=True, **streams) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - start
     if status:
-        raise SystemExit(f"Failed: {' '.join(job.command)}")
+        raise SystemExit(f"This failed; run it to see why: {' '.join(job.command)}")
     if feeder:
         feeder.communicate()
     return Measure(seconds, usage.ru_maxrss / 1024, output)

@@ -1,12 +1,10 @@
 """A compound sum's quantiles at 99% and 99.5%, by gemact's FFT."""
 
-import logging
 import math
 import sys
 
 from gemact import Frequency, LossModel, Severity
 
-logging.disable(logging.INFO)
 MODELS = {
     "lognormal": (("poisson", {"mu": 100}), ("lognormal", {"shape": 1, "scale": math.exp(7)})),
     "gamma": (("nbinom", {"n": 25, "p": 1 / 3}), ("gamma", {"a": 2, "scale": 1000})),

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO
 
 from reserve.errors import InputError, suggestion
@@ -104,6 +104,7 @@ def open_stream(
     if path == "-":
         if sys.stdin is None:
             raise InputError("Standard input is closed. Give the name of a file.")
+        _widen_pipe()
         yield Stream("standard input", sys.stdin.buffer, digest, limit)
         return
     name = printable(path, 300)
@@ -117,6 +118,15 @@ def open_stream(
         except OSError as error:
             raise InputError(f"{name} cannot be read: {error.strerror}.") from error
         yield Stream(name, file, digest, limit)
+
+
+def _widen_pipe() -> None:
+    """Linux's pipes hold 64 KiB, which makes the writer and the reader take turns too often."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):  # not a pipe, or not allowed
+            fcntl.fcntl(sys.stdin.fileno(), fcntl.F_SETPIPE_SZ, MIB)
 
 
 def total_size(sources: Sequence[Source]) -> int | None:
