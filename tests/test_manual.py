@@ -19,7 +19,7 @@ def blocks(language):
     return [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
 
 
-SESSIONS = [each for block in blocks("console") for each in re.split(r"(?m)^\$ ", block)[1:]]
+TRANSCRIPTS = [each for block in blocks("console") for each in re.split(r"(?m)^\$ ", block)[1:]]
 
 
 @pytest.fixture
@@ -46,9 +46,9 @@ def shell(tmp_path):
     return shell
 
 
-@pytest.mark.parametrize("session", SESSIONS, ids=lambda session: session[:60])
-def test_command(shell, session):
-    command, *shown = session.splitlines()
+@pytest.mark.parametrize("transcript", TRANSCRIPTS, ids=lambda transcript: transcript[:60])
+def test_command(shell, transcript):
+    command, *shown = transcript.splitlines()
     done = shell(command)
     assert "Error" not in done.stderr
     printed = iter(done.stdout.splitlines())
