@@ -95,9 +95,9 @@ class Basis:
 
     def _rates(self, table: Floats, lives: Lives, years: int) -> tuple[Floats, Floats]:
         q, growth = np.empty((len(table), years)), np.ones((len(table), 1))
-        elapsed = np.maximum(np.arange(years) - (lives.age % 1)[:, None], 0)
         factor = self.shock.mortality * lives.factor[:, None]
         if self.shock.improvement:
+            elapsed = np.maximum(np.arange(years) - (lives.age % 1)[:, None], 0)
             factor = factor * (1 - self.shock.improvement) ** elapsed
         for key in set(table.tolist()):
             mortality, on = self.mortalities[key], table == key

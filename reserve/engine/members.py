@@ -18,11 +18,11 @@ class Remainder:
     """Lives known only by their total cumulants, as [force, order]."""
 
     cumulants: Floats
-    low: float = 0.0
-    high: float = 0.0
-    widest: float = 0.0  # no life's cost has a greater range
-    step: float = np.inf  # every life's costs are spaced in multiples of this; NaN if unevenly
-    deaths: float = 0.0
+    low: float
+    high: float
+    widest: float  # no life's cost has a greater range
+    step: float  # every life's costs are spaced in multiples of this; NaN if unevenly
+    deaths: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 Arrays run over [force, cell, time of death]; values do not depend on the force of mortality.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import comb
 from typing import NamedTuple, Protocol
@@ -193,6 +193,12 @@ class TwoLives:
         started = np.array([~possible[:, 0], possible[:, 1:].any(axis=1)])
         low, high = own + started * self.survivor * np.maximum(other - own, 0)
         return low, high
+
+
+def all_at_once(atoms: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Join the pieces in which `Outcomes.atoms` gives costs and their probabilities."""
+    costs, probabilities = zip(*atoms, strict=True)
+    return np.hstack(costs), np.hstack(probabilities)
 
 
 def deaths(survival: Floats) -> Floats:

@@ -7,7 +7,7 @@ from reserve.engine.cumulants import REPORTED
 from reserve.engine.longevity import Longevity
 from reserve.engine.members import Members
 from reserve.engine.methods.cornish_fisher import deviate
-from reserve.engine.outcomes import Outcomes
+from reserve.engine.outcomes import Outcomes, all_at_once
 from reserve.engine.risk import Advance
 
 _AT_ONCE = 200_000  # simulations
@@ -62,7 +62,7 @@ class _Dice:
             for _ in range(count):
                 total += outcomes.draw(cell, self._pick)
             return total
-        costs, chances = (np.hstack(part) for part in zip(*outcomes.atoms(cell), strict=True))
+        costs, chances = all_at_once(outcomes.atoms(cell))
         for some in np.array_split(
             np.arange(len(total)), 1 + len(total) * len(costs) // _WORKSPACE
         ):

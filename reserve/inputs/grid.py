@@ -1,6 +1,5 @@
 """Small files, read whole: mortality tables, improvement scales and yield curves."""
 
-import os
 from dataclasses import dataclass
 
 from reserve.errors import InputError
@@ -43,11 +42,9 @@ def read_grid(source: Source, options: ReadOptions) -> Grid:
     return Grid(document.name, padded, [row.line for row in rows], document.sha256)
 
 
-def read_small_bytes(source: Source) -> tuple[str, bytes, str]:
+def read_small_bytes(path: str) -> tuple[str, bytes, str]:
     """Return a file's name, its gunzipped content and the SHA-256 of the file as given."""
-    if not isinstance(source, str | os.PathLike):
-        raise InputError("Give the path of a file here, not a DataFrame.")
-    with open_stream(source, digest=True, limit=limits.SMALL_FILE_BYTES) as stream:
+    with open_stream(path, digest=True, limit=limits.SMALL_FILE_BYTES) as stream:
         return stream.name, b"".join(stream.blocks()), stream.sha256 or ""
 
 

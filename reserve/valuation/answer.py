@@ -51,7 +51,7 @@ def answer(
         cumulants=risk.cumulants.tolist(),
         gammas=gammas(risk.cumulants).tolist(),
         method=method.name,
-        order=method.order if method.name == CORNISH_FISHER else None,
+        order=method.series_order,
         reserves=_reserves(risk, chosen, exact, confidences),
         exact_error=max(map(exact.error, confidences)) if exact else nan,
     )
@@ -147,8 +147,7 @@ def _compared(
     exact: Distribution | None,
     settings: Settings,
 ) -> Comparison:
-    order = method.order if method.name == CORNISH_FISHER else None
     reserves = _reserves(risk, found, exact, settings.confidence) if found else []
     errors = [reserve.required - reserve.exact for reserve in reserves]
     asked = _asked(risk, found, settings)
-    return Comparison(method.name, order, method.title, reserves, errors, *asked)
+    return Comparison(method.name, method.series_order, method.title, reserves, errors, *asked)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reserve.engine.arrays import Floats, Ints
-from reserve.engine.basis import Basis, Shock
+from reserve.engine.basis import NO_SHOCK, Basis
 from reserve.engine.contracts.contract import GROUP
 from reserve.engine.contracts.development import Development, rank_correlation, stratify
 from reserve.engine.interest import Curve
@@ -68,7 +68,7 @@ def develop_claims(
 def _ledger(model: Development, terms: Floats, claims: Floats) -> Ledger:
     """Claims are a block of lives on which mortality and interest have no bearing."""
     held = Largest(terms, np.ones(len(claims)), claims, np.full(len(claims), "", dtype=object))
-    independent = SharedRisk(Longevity.of(0), [Shock()], np.ones(1))
+    independent = SharedRisk(Longevity.of(0), [NO_SHOCK], np.ones(1))
     basis, groups = Basis({}, Curve.flat(0)), int(terms[GROUP].max()) + 1
     return Ledger(model, Portfolio(held, [], 0, 0, 0), basis, independent, groups, unwatched(""))
 

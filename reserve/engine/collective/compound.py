@@ -10,11 +10,11 @@ from reserve.engine.arrays import Floats
 from reserve.engine.collective.claim import Claim, totals
 from reserve.engine.collective.counts import Count
 from reserve.engine.collective.exact import Exact
-from reserve.engine.collective.parameters import LARGEST, SMALLEST, require
 from reserve.engine.collective.series import compose
 from reserve.engine.collective.severities import Severity
 from reserve.engine.cumulants import REPORTED
 from reserve.engine.distribution import Discrete, Distribution
+from reserve.engine.parameters import LARGEST, SMALLEST, require
 from reserve.engine.risk import Advance
 
 LOSSES_AT_ONCE = 1 << 19

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import log1p  # NumPy's loses the digits of a small complex number.
 
 from reserve.engine.arrays import Complexes, Floats, Ints
-from reserve.engine.collective.parameters import require
 from reserve.engine.collective.series import compose
 from reserve.engine.cumulants import REPORTED, from_moments, powers
+from reserve.engine.parameters import require
 from reserve.errors import InputError
 
 MOST_LOSSES = 1e9

@@ -12,6 +12,7 @@ from reserve.engine.distribution import Discrete, Distribution, Gridded
 from reserve.engine.exact.spectrum import Spectrum
 from reserve.engine.longevity import Longevity
 from reserve.engine.members import Members
+from reserve.engine.outcomes import all_at_once
 
 BLUR = 2e-4  # standard deviations
 _MOST_ENUMERATED = 300_000
@@ -51,7 +52,7 @@ def _enumerated(members: Members, longevity: Longevity) -> Discrete | None:
         if outcomes.size > limit:
             return None
         for cell, member in enumerate(positions):
-            values, chances = (np.hstack(part) for part in zip(*outcomes.atoms(cell), strict=True))
+            values, chances = all_at_once(outcomes.atoms(cell))
             costs = (values - members.units.low[member]) * members.amount[member]
             lives += [(costs, chances)] * int(members.count[member])
     if sum(np.log(len(costs)) for costs, _ in lives) > np.log(limit):

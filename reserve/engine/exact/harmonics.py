@@ -6,7 +6,7 @@ from math import isqrt
 import numpy as np
 
 from reserve.engine.arrays import Complexes, Floats, Ints
-from reserve.engine.outcomes import Outcomes
+from reserve.engine.outcomes import Outcomes, all_at_once
 
 _FEW_HARMONICS = 64
 _FEW_ATOMS = 1024
@@ -39,7 +39,7 @@ def characteristic(
     for cell, (centre, width, period) in enumerate(zip(centres, widths, periods, strict=True)):
         atoms = (((costs - centre) / period, first @ p) for costs, p in outcomes.atoms(cell))
         if cheap:
-            turns, chances = (np.hstack(part) for part in zip(*atoms, strict=True))
+            turns, chances = all_at_once(atoms)
             values = _by_products(turns, chances, harmonics)
         else:
             values = _by_lattice(atoms, width / period, harmonics)

@@ -43,6 +43,11 @@ class Method:
         return f"{title}, {self.order} cumulants" if self.name == CORNISH_FISHER else title
 
     @property
+    def series_order(self) -> int | None:
+        """The order, for the one method that has one."""
+        return self.order if self.name == CORNISH_FISHER else None
+
+    @property
     def cumulants_needed(self) -> int:
         needed = _METHODS[self.name][1]
         return self.order if needed is None else needed

@@ -1,7 +1,8 @@
-"""The ranges within which six cumulants of a compound sum fit in a float."""
+"""Keeping a model's parameters within the range where it can be computed."""
 
 from reserve.errors import InputError
 
+# Between these, six cumulants of a compound sum fit in a float.
 SMALLEST, LARGEST = 1e-30, 1e30
 
 
