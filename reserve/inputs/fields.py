@@ -45,6 +45,7 @@ class Schema(NamedTuple):
     alternatives: tuple[tuple[str, ...], ...] = ()  # and may have one of each of these
     weighty: str | None = None  # matches the normalised headers of columns that may matter
     bare_field: str | None = None  # what one column of numbers with no header means
+    takes_column_flag: bool = True  # whether --column reaches it, and so may be offered
 
     def rivals(self, name: str) -> tuple[str, ...]:
         """Return the fields that say the same thing as this one, itself included."""

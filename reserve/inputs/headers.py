@@ -7,7 +7,6 @@ from typing import NamedTuple
 from reserve.errors import InputError, UsageError, suggestion
 from reserve.inputs.fields import Field, Kind, Schema
 from reserve.inputs.options import ReadOptions
-from reserve.inputs.schemas import SCENARIOS
 from reserve.inputs.text import listed, normalise, printable, quoted
 
 _MONTHS = "months|month|mths|mth|mos"
@@ -102,7 +101,7 @@ class HeaderReader:
                 ranks = self._fields["id"].synonyms
                 found.sort(key=lambda pair: ranks.index(_key(headers[pair[1]])))
             elif len(found) > 1:
-                raise _question(name, headers, found)
+                raise _question(name, headers, found, self.schema)
             places.update(found[:1])
         self._require(name, headers, places)
         return {
@@ -131,18 +130,16 @@ class HeaderReader:
         return {key: field for field in fields for key in (normalise(field.name), *field.synonyms)}
 
     def _choices(self, options: ReadOptions) -> dict[str, str]:
-        """Return the --column choices for this schema. One set also serves a scenario file."""
+        """Return the --column choices, by field."""
         own = {normalise(name): name for name in self._fields}
-        others = {normalise(field.name) for field in SCENARIOS.fields}
         chosen = {}
         for name, header in options.columns.items():
-            if normalise(name) in own:
-                chosen[own[normalise(name)]] = header.strip()
-            elif self.schema is not SCENARIOS and normalise(name) not in others:
+            if normalise(name) not in own:
                 raise UsageError(
                     f"--column: {quoted(name)} is not one of {', '.join(self._fields)}."
                     + suggestion(name, self._fields)
                 )
+            chosen[own[normalise(name)]] = header.strip()
         for name in chosen:
             if len(both := [rival for rival in self.schema.rivals(name) if chosen.get(rival)]) > 1:
                 raise UsageError(f"--column: give only one of {' and '.join(both)}.")
@@ -155,11 +152,10 @@ class HeaderReader:
                 continue
             found = _find(header, headers)
             if len(found) > 1:
-                raise _question(name, headers, [(field, at) for at in found])
-            if found:
-                places[field] = found[0]
-            elif self.schema is not SCENARIOS:
+                raise _question(name, headers, [(field, at) for at in found], self.schema)
+            if not found:
                 raise _absent(name, headers, header, f"--column {field}")
+            places[field] = found[0]
         return places
 
     def _require(self, name: str, headers: list[str], places: dict[str, int]) -> None:
@@ -172,10 +168,11 @@ class HeaderReader:
                 " An income is one payment: for a year's or a month's, use annual_income or "
                 "monthly_income."
             )
+            by_flag = f", or name it with --column {first}=HEADER" * self.schema.takes_column_flag
             raise InputError(
                 f"{name} has no column for {', nor for '.join(map(' or '.join, missing))}. "
                 f"Its headers are {listed([header for header in headers if header])}. "
-                f"Head the column '{first}', or name it with --column {first}=HEADER."
+                f"Head the column '{first}'{by_flag}."
                 + periods * any("income" in group for group in missing)
                 + printable(suggestion(first, free), 100)
             )
@@ -192,14 +189,21 @@ def _find(wanted: str, headers: list[str]) -> list[int]:
     return [at for at, header in enumerate(headers) if _key(header) == _key(wanted) != ""]
 
 
-def _question(name: str, headers: list[str], found: list[tuple[str, int]]) -> InputError:
+def _question(
+    name: str, headers: list[str], found: list[tuple[str, int]], schema: Schema
+) -> InputError:
     def flag(field: str, at: int) -> str:
         header = printable(headers[at]) if headers.count(headers[at]) == 1 else f"#{at + 1}"
         return f"--column {field}={header}" if header.isalnum() else f'--column "{field}={header}"'
 
+    remedy = (
+        f"Choose with {' or '.join(flag(*pair) for pair in found[:4])}."
+        if schema.takes_column_flag
+        else "Leave out all but one with --ignore-column HEADER, or remove them."
+    )
     return InputError(
         f"{name}: the columns {listed([headers[at] for _, at in found])} could each give the "
-        f"{found[0][0]}. Choose with {' or '.join(flag(*pair) for pair in found[:4])}."
+        f"{found[0][0]}. {remedy}"
     )
 
 

@@ -85,7 +85,8 @@ class _Run(Generic[T]):
         describe_layout(layout, self.findings)
         conventions = Conventions(layout, self.options, self.findings)
         checker = Checker(layout, self.options.valuation_date, self.prepare)
-        sums, unused = Sums(), Unused(layout.name, layout.headers, layout.bindings)
+        sums = Sums()
+        unused = Unused(layout.name, layout.headers, layout.bindings, self.headers.schema)
         trailers: list[Trailer] = []
         for outcome in Pipeline(pieces, checker, conventions).outcomes():
             verdict = outcome.verdict

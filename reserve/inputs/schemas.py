@@ -196,6 +196,7 @@ SCENARIOS = Schema(
     ),
     required=(("weight",),),
     weighty="",  # every column
+    takes_column_flag=False,
 )
 
 MOMENTS = Schema(

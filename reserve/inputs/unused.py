@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from reserve.findings import Findings
 from reserve.inputs import arrow
+from reserve.inputs.fields import Schema
 from reserve.inputs.headers import HeaderReader
 from reserve.inputs.text import is_missing, listed, normalise, quoted
 from reserve.inputs.vocabulary import MERE_LABELS, NOT_IN_FORCE, REMARKS
@@ -39,8 +40,10 @@ def some_texts(strings: arrow.Strings) -> set[str]:
 class Unused:
     """What such columns hold, gathered over a whole file."""
 
-    def __init__(self, name: str, headers: list[str], bound: Collection[str]) -> None:
-        self._name, self._headers = name, headers
+    def __init__(
+        self, name: str, headers: list[str], bound: Collection[str], schema: Schema
+    ) -> None:
+        self._name, self._headers, self._schema = name, headers, schema
         self._defers = "deferral" in bound or "start_age" in bound
         self._texts: dict[int, set[str]] = {}
 
@@ -67,10 +70,14 @@ class Unused:
             elif texts:
                 weighty.append(header)
         if weighty:
+            remedy = (
+                "Give one a meaning with --column NAME=HEADER"
+                if self._schema.takes_column_flag
+                else "Rename one to give it a meaning"
+            )
             findings.warn(
                 f"{self._name}: these columns were not valued, but look as if they could change "
-                f"the result: {listed(weighty)}. Give one a meaning with --column NAME=HEADER, or "
-                "confirm with --ignore-column HEADER."
+                f"the result: {listed(weighty)}. {remedy}, or confirm with --ignore-column HEADER."
             )
 
     def _is_not_in_force(self, status: str) -> bool:

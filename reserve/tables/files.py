@@ -24,7 +24,7 @@ def requested_grid(request: Request, options: ReadOptions) -> Grid:
     try:
         return read_grid(request.source, options)
     except SheetNotChosenError as sheets:
-        (chosen,) = request.choose("sheets", [Option(title) for title in sheets.titles])
+        (chosen,) = request.choose("sheet", [Option(title) for title in sheets.titles])
         return read_grid(request.source, replace(options, sheet=sheets.titles[chosen]))
 
 

@@ -8,9 +8,10 @@ from reserve.engine.basis import NO_SHOCK, Basis, Shock
 from reserve.engine.interest import Curve
 from reserve.engine.ledger import SharedRisk
 from reserve.engine.longevity import Longevity
-from reserve.errors import InputError, UsageError
+from reserve.errors import InputError, SheetNotChosenError, UsageError
 from reserve.findings import Findings
 from reserve.inputs.schemas import SCENARIOS
+from reserve.inputs.text import listed
 from reserve.valuation.mortalities import Mortalities
 from reserve.valuation.settings import Settings
 from reserve.valuation.small_files import read_whole
@@ -80,7 +81,12 @@ def _interest(settings: Settings, findings: Findings) -> tuple[str | None, Curve
 
 
 def _read_scenarios(path: str, settings: Settings, findings: Findings) -> list[_Scenario]:
-    file = read_whole([path], SCENARIOS, settings.reading_others, findings, _MOST_SCENARIOS)
+    try:
+        file = read_whole([path], SCENARIOS, settings.reading_others, findings, _MOST_SCENARIOS)
+    except SheetNotChosenError as sheets:  # --sheet is for the portfolio
+        raise InputError(
+            f"{path} has the sheets {listed(sheets.titles)}. Save the scenarios' sheet on its own."
+        ) from None
     weights = file.get("weight")
     total = float(weights.sum())
     if not total:

@@ -135,7 +135,49 @@ def test_a_part_chooses_the_sheet_of_a_curves_workbook(tmp_path):
         for row in (["maturity", "rate"], [1, rate], [2, rate]):
             sheet.append(row)
     book.save(file := tmp_path / "curves.xlsx")
-    assert "usual" in refusal("compute {} --table gat51m --curve {}", PLAN, file)
+    message = refusal("compute {} --table gat51m --curve {}", PLAN, file)
+    assert "usual" in message
+    assert "3 sheets to choose from" in message
     assert data("compute {} --table gat51m --curve {}#usual", PLAN, file)["mean"] == pytest.approx(
         90507.67
     )
+
+
+def test_column_names_no_field_of_a_scenario_file():
+    message = refusal(f"compute {{}} {GAT} --column weight=Odds", PLAN, code=2)
+    assert "'weight' is not one of" in message
+
+
+def test_a_portfolios_column_choice_leaves_the_scenarios_alone(write):
+    command = f"compute {{}} {GAT} --scenarios {{}}"
+    scenarios = write("weight,mortality_factor\n1,0.8\n", "scenarios.csv")
+    lives = write("age,income,Extra\n65,100,1\n")
+    chosen = data(f"{command} --column mortality_factor=Extra", lives, scenarios)
+    alike = data(f"compute {{}} {GAT}", write("age,income,mortality_factor\n65,100,0.8\n", "b.csv"))
+    assert chosen["mean"] == pytest.approx(alike["mean"])
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "remedy"),
+    [
+        ("odds,mortality_factor\n1,0.9\n", 1, "Head the column 'weight'."),
+        ("weight,probability\n1,1\n", 1, "Leave out all but one with --ignore-column"),
+        ("weight,discount\n1,0.01\n", 0, "Rename one to give it a meaning"),
+    ],
+)
+def test_a_scenario_file_is_offered_only_remedies_that_reach_it(write, text, code, remedy):
+    message = run(f"compute {{}} {GAT} --scenarios {{}}", PLAN, write(text), code=code).stderr
+    assert remedy in message
+    assert "--column" not in message
+
+
+def test_a_workbook_of_rival_scenario_sheets_is_not_offered_the_sheet_flag(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("other")):
+        sheet.append(["weight", "mortality_factor"])
+        sheet.append([1, 0.9])
+    book.save(file := tmp_path / "scenarios.xlsx")
+    message = refusal(f"compute {{}} {GAT} --scenarios {{}}", PLAN, file)
+    assert "'other'" in message
+    assert "on its own" in message
+    assert "--sheet" not in message

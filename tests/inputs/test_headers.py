@@ -113,7 +113,7 @@ def test_claims(save, text):
 
 def test_scenarios(save):
     path = save("Scenario,Probability,Rate shock (%),lapse\nlow,25%,-1,0\nAverage,0.75,0.5,0\n")
-    result = read(path, schema=schemas.SCENARIOS, columns={"income": "Pension"})
+    result = read(path, schema=schemas.SCENARIOS)
     assert (result["name"], result["weight"]) == (["low", "Average"], [0.25, 0.75])
     assert result["interest_shift"] == [-0.01, 0.005]
     assert "'lapse'" in result.warnings
