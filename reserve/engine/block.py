@@ -1,6 +1,5 @@
 """A block of lives, independent given the level of mortality, as a risk."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,11 +14,12 @@ from reserve.engine.exact.choose import exact_distribution
 from reserve.engine.methods.simulation import simulate
 from reserve.engine.risk import Advance
 from reserve.engine.seriatim import OutcomesOf, Remainder, Seriatim
+from reserve.read_only import read_only
 
 _COARSEST = 50  # times its own standard deviation, so that the block keeps its shape
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Block:
     """`conditional` holds the cumulants of the whole block at each level of mortality."""
 

@@ -1,7 +1,7 @@
 """A block's lives one by one, as the exact method and simulation need them."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from reserve.engine.benefits.contract import Contract, Units, batches
 from reserve.engine.benefits.outcomes import Outcomes
 from reserve.engine.cumulants import CARRIED, powers
 from reserve.engine.terms import Terms
+from reserve.read_only import read_only
 
 OutcomesOf = Callable[[Ints], Iterator[tuple[Ints, Outcomes]]]
 """For some model points, yields a batch of positions among them, with one unit's outcomes."""
@@ -25,7 +26,7 @@ def outcomes_in_batches(
         yield batch, contract.outcomes(terms.take(batch), basis)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Remainder:
     """Lives known only by their total cumulants, as [level, order]."""
 
@@ -41,7 +42,7 @@ class Remainder:
         return cls(np.zeros((levels, CARRIED)), 0.0, 0.0, 0.0, np.inf, 0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Seriatim:
     """Whole lives, those whose cost has the widest range first.
 

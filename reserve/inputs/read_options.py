@@ -5,9 +5,11 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, TypeAlias, Union
+
+from reserve.read_only import read_only
 
 if TYPE_CHECKING:
     import pandas
@@ -29,7 +31,7 @@ def holding(files: Mapping[str, bytes]) -> Iterator[None]:
         HELD.reset(token)
 
 
-@dataclass(frozen=True)
+@read_only
 class ReadOptions:
     """Each field is the command-line flag of the same name, except where noted."""
 

@@ -156,7 +156,7 @@ def _note_idle_options(result: Valuation, settings: Settings) -> None:
 def _all(chosen: Method) -> Iterator[Method]:
     for name in (EXACT, *(name for name in NAMES if name != EXACT)):
         orders = range(2, 7) if name == CORNISH_FISHER else [chosen.order]
-        yield from (replace(chosen, name=name, order=order) for order in orders)
+        yield from (chosen._replace(name=name, order=order) for order in orders)
 
 
 def _compared(

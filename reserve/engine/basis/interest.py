@@ -1,12 +1,12 @@
 """Discount factors: at a flat rate, on a curve, at segment rates, or at each row's own rate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from reserve.engine.arrays import Floats
+from reserve.read_only import read_only
 
 
 class Discount(Protocol):
@@ -21,7 +21,7 @@ class Discount(Protocol):
         """
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class FlatRate:
     """One effective annual rate, or a column with one for each model point."""
 
@@ -32,7 +32,7 @@ class FlatRate:
         return np.asarray(np.exp(times * -np.log1p(self.rate + shifts[:, None, None])))
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Curve:
     """Effective annual spot rates at rising, positive maturities in years.
 
@@ -53,7 +53,7 @@ class Curve:
         return np.asarray(np.exp(-at_times))
 
 
-@dataclass(frozen=True)
+@read_only
 class SegmentRates:
     """US pension law's rates, for payments due in under 5 years, from 5 to under 20, and later.
 
@@ -69,7 +69,7 @@ class SegmentRates:
         return FlatRate(np.array(self.rates)[segment]).factors(times, due, shifts)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class OwnRates:
     """A flat rate for each model point. Those whose rate is NaN are discounted as `others` are."""
 

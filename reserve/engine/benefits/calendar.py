@@ -1,7 +1,7 @@
 """When an annuity's payments fall due, and how much falls on each date."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from reserve.engine.arrays import Floats, Ints, distinct
 from reserve.engine.basis.basis import Basis, Lives
+from reserve.read_only import read_only
 
 # A term typed to a few decimals, such as 0.4167 for five months, is taken as it was meant.
 _SLACK = 1e-3
@@ -65,7 +66,7 @@ def paid_span(years: Floats, mode: Floats, timing: Floats) -> Floats:
     return np.where(np.isfinite(mode), np.where(timing, in_arrears, in_advance) / each_year, years)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Calendar:
     """The dates on which we ask who is alive, for one tranche of each of some model points.
 

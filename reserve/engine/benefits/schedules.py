@@ -5,7 +5,6 @@ of times of death, and so the outcomes. Cash flows read the same schedules.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -16,6 +15,7 @@ from reserve.engine.arrays import Bools, Floats, Ints
 from reserve.engine.basis.basis import Basis, Lives
 from reserve.engine.benefits.calendar import Calendar, Payments, Timeline
 from reserve.engine.benefits.outcomes import Outcomes, Pairs, deaths, in_every_scenario
+from reserve.read_only import read_only
 
 T = TypeVar("T", bound=np.generic)
 
@@ -98,7 +98,7 @@ class Streams(NamedTuple):
         return self.anyway.between(own, first, last) + more
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Benefits:
     """What one unit of each of some model points pays."""
 

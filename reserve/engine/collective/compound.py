@@ -1,6 +1,5 @@
 """The collective risk model, S = Y(1) + ... + Y(N)."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
@@ -15,11 +14,12 @@ from reserve.engine.cumulants import REPORTED
 from reserve.engine.distribution import Discrete, Distribution
 from reserve.engine.risk import Advance
 from reserve.errors import require_within
+from reserve.read_only import read_only
 
 LOSSES_AT_ONCE = 1 << 19
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Compound:
     """The total on `count` ground-up losses, each paying min(max(X - deductible, 0), limit)."""
 

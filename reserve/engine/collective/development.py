@@ -1,7 +1,6 @@
 """Open claims that develop within or across strata of size: Halliwell (2011), Appendix A."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +10,12 @@ from reserve.engine.benefits.contract import Units
 from reserve.engine.benefits.outcomes import Outcomes
 from reserve.engine.block import Block
 from reserve.engine.portfolio_cumulants import Shares
+from reserve.read_only import read_only
 
 _CHANCES_AT_ONCE = 60_000
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Development:
     """A claim becomes one drawn from its own stratum with probability `stay`, else from all."""
 

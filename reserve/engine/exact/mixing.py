@@ -1,13 +1,13 @@
 """The exact distribution of a set of weighted scenarios, from that of each."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from math import ceil, floor
 
 import numpy as np
 
 from reserve.engine.arrays import Floats
 from reserve.engine.distribution import ROUNDING, Discrete, Distribution, Gridded
+from reserve.read_only import read_only
 
 Exact = Callable[[float], Distribution]
 """One scenario's distribution, to a thousandth of the scale that is given."""
@@ -85,7 +85,7 @@ def _on_grid(
     return points, cumulative / cumulative[-1], error
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Mixed(Distribution):
     """One of several distributions, chosen at random."""
 
@@ -113,7 +113,7 @@ class Mixed(Distribution):
         return max(part.error(confidence) for part in self.parts)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Merged(Discrete):
     """The same mixture with each cost rounded up to a grid, so that its parts need not be kept."""
 

@@ -1,7 +1,7 @@
 """The methods by name."""
 
-from dataclasses import dataclass
 from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,7 @@ NAMES = tuple(_METHODS)
 _SLIGHT_SKEW = 1e-4
 
 
-@dataclass(frozen=True)
-class Method:
+class Method(NamedTuple):
     name: str
     order: int = 5
     simulations: int | None = None

@@ -1,6 +1,5 @@
 """The distribution of a set of simulations."""
 
-from dataclasses import dataclass
 from math import ceil, floor, inf, sqrt
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from reserve.engine.arrays import Floats
 from reserve.engine.distribution import Distribution
 from reserve.engine.risk import Advance, Risk
+from reserve.read_only import read_only
 
 MOST_SIMULATIONS = 20_000_000
 
@@ -17,7 +17,7 @@ def default_simulations(risk: Risk) -> int:
     return int(np.clip(round(2e8 / max(risk.draws, 1), -4), 10_000, 100_000))
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class MonteCarlo(Distribution):
     costs: Floats  # rising
 

@@ -6,7 +6,6 @@ so a sample of the model points will do.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
@@ -18,6 +17,7 @@ from reserve.engine.basis.paths import Paths
 from reserve.engine.benefits.contract import Contract, value_units
 from reserve.engine.portfolio import ModelPoints
 from reserve.engine.trend.projection import YEARS, Trend, TrendPaths
+from reserve.read_only import read_only
 
 MAJOR = 7  # axes, the main one included
 STEP = sqrt(3)  # probes this far out are Gauss-Hermite nodes
@@ -26,7 +26,7 @@ _MOST_LEVEL_ACROSS = 0.3  # in the log force
 _GOMPERTZ_SLOPE = 0.09
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Futures:
     """The trend, with the standard deviation of the log of the level."""
 

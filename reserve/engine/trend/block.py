@@ -1,7 +1,7 @@
 """A block of lives, independent given the path of mortality, as a risk."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from math import factorial, sqrt
 from statistics import NormalDist
@@ -19,6 +19,7 @@ from reserve.engine.seriatim import Seriatim
 from reserve.engine.trend.axes import STEP
 from reserve.engine.trend.factors import TrendFactors
 from reserve.engine.trend.simulation import PathSimulation
+from reserve.read_only import read_only
 
 # In standard deviations. The allowance is for what the probes cannot see, and grows with the share
 # of the variance that lies across the line. The sweep in tests/trend/sweep.py checks it.
@@ -29,7 +30,7 @@ _NODES = np.linspace(-5, 5, 21)
 _NORMAL = NormalDist()
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class TrendBlock:
     """`conditional` holds the block's cumulants at every level, and `lives` only on the line."""
 
@@ -172,7 +173,7 @@ def _added(slopes: Floats, curves: Floats) -> Floats:
     return np.asarray(added)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Approximate(Distribution):
     """The exact distribution of a stand-in for the risk, which is `gap` standard deviations off."""
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from reserve.inputs import arrow
 from reserve.inputs.files.chunks import CHUNK_ROWS, Cells, Row, RowChunk, RowFormat, SheetChunk
 from reserve.inputs.text import printable
 from reserve.inputs.values.numbers import unmistakable
+from reserve.read_only import read_only
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
 
-@dataclass(frozen=True)
+@read_only
 class ColumnChunk:
     columns: list[Any]
     first_line: int

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from reserve.read_only import read_only
+
 
 class FieldKind(Enum):
     ID = auto()
@@ -19,7 +21,7 @@ class FieldKind(Enum):
     MONEY = auto()  # like COUNT, and it may have a currency sign
 
 
-@dataclass(frozen=True)
+@read_only
 class Field:
     """One meaning that a column can have."""
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from itertools import compress, pairwise
 
@@ -14,6 +14,7 @@ from reserve.inputs.problems import Problems
 from reserve.inputs.text import is_missing, normalise, quoted
 from reserve.inputs.values.numbers import parse_number
 from reserve.inputs.values.vocabulary import AGE
+from reserve.read_only import read_only
 from reserve.tables.closing import OLDEST_AGE
 from reserve.tables.model import Sex
 from reserve.tables.request import Choice, Request, choice_name
@@ -38,7 +39,7 @@ _UNITS = {
 }
 
 
-@dataclass(frozen=True)
+@read_only
 class SheetCell:
     line: int
     key: str
@@ -47,7 +48,7 @@ class SheetCell:
     categories: tuple[str, ...] = ()  # what its row holds in each of the sheet's category columns
 
 
-@dataclass(frozen=True)
+@read_only
 class SheetColumn:
     file: str  # with the sheet, in a workbook
     label: str

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from reserve.errors import InputError
 from reserve.inputs import limits
 from reserve.inputs.files.grid import Grid
 from reserve.inputs.text import listed, normalise, printable
 from reserve.inputs.values.numbers import is_number
+from reserve.read_only import read_only
 from reserve.tables.titles import mentions, sex_in_heading, words, year_in
 
 # EIOPA's workbooks list these parameters between the headings and the rates.
@@ -20,7 +21,7 @@ _DECORATED = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@read_only
 class KeyColumn:
     """The column that a sheet's values are tabulated against."""
 
@@ -29,7 +30,7 @@ class KeyColumn:
     under_any_heading: bool  # whether to fall back on the first column, whatever its heading
 
 
-@dataclass(frozen=True)
+@read_only
 class SheetLayout:
     title: str
     title_rows: list[str]

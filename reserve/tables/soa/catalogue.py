@@ -5,12 +5,13 @@ Its tables are loaded from the files that pymort installs, and searched in an in
 
 import csv
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from reserve.errors import InputError
+from reserve.read_only import read_only
 from reserve.tables import names
 from reserve.tables.soa.xtbml import SoaTable, SubTable, parse_xtbml
 from reserve.tables.titles import words
@@ -70,7 +71,7 @@ def _read_bundled(identity: int) -> SoaTable:
     )
 
 
-@dataclass(frozen=True)
+@read_only
 class CatalogueEntry:
     name: str  # what to give --table or --improvement
     title: str
