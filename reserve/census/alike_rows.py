@@ -37,7 +37,7 @@ class AlikeRows:
         if name not in self._columns:
             return np.full(self.size, default)
         values, codes = self._columns[name]
-        values = values.take(self._example if codes is None else codes.take(self._example))
+        values = values[self._example if codes is None else codes[self._example]]
         if not np.isnan(default):
             values[np.isnan(values)] = default
         return values
@@ -104,8 +104,8 @@ def _model_points(columns: Sequence[Column], size: int) -> tuple[Ints, Ints]:
         example, point = alike([key, *others])
         return point, example
     # There are so few keys that each can have its own place in a table.
-    example = np.full(keys, -1)
-    example[key] = np.arange(size)
+    example = np.full(keys, -1, np.int32)
+    example[key] = np.arange(size, dtype=np.int32)
     occurs = example >= 0
     return (key if occurs.all() else (np.cumsum(occurs) - 1).take(key)), example[occurs]
 

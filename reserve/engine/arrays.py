@@ -1,6 +1,7 @@
 """The kinds of array that the package passes around, and finding what their entries share."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ Keys = Floats | Sequence[Floats | Ints]
 
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _WHOLE = 1e-11
+_FEW = 300  # entries
 
 
 def alike(keys: Keys) -> tuple[Ints, Ints]:
@@ -25,18 +27,23 @@ def alike(keys: Keys) -> tuple[Ints, Ints]:
 def first_of_each(keys: Keys) -> tuple[Ints, Ints]:
     """The same, but in an order that does not depend on the order of the entries."""
     firsts, which, digests = _alike(keys)
-    order = np.argsort(digests.take(firsts))
+    order = np.argsort(digests[firsts])
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
-    return firsts.take(order), places.take(which)
+    return firsts[order], places[which]
 
 
 def _alike(keys: Keys) -> tuple[Ints, Ints, NDArray[np.uint64]]:
-    """Entries are matched by a hash but compared in full, so a collision can only part them."""
+    """Entries are matched by a hash but compared in full, so a collision can only part them.
+
+    It indexes rather than use `take`, which gives way to other threads even for a few entries.
+    """
     size = keys.shape[1] if isinstance(keys, np.ndarray) else len(keys[0])
-    every = (key.view(np.uint64) for key in keys)
-    varying = [bits for bits in every if (bits != bits[:1]).any()]
-    digests, places = np.zeros(size, np.uint64), np.arange(size)
+    varying = _varying(keys)
+    digests = np.zeros(size, np.uint64)
+    if not varying:
+        return np.zeros(min(size, 1), np.intp), np.zeros(size, np.intp), digests
+    places = np.arange(size)
     for bits in varying:
         digests ^= bits
         digests ^= digests >> np.uint64(32)
@@ -45,15 +52,27 @@ def _alike(keys: Keys) -> tuple[Ints, Ints, NDArray[np.uint64]]:
     is_first = first == places
     if not is_first.all():
         for bits in varying:
-            is_first |= bits.take(first) != bits
+            is_first |= bits[first] != bits
     firsts = np.flatnonzero(is_first)
     first[firsts] = firsts
-    places[firsts] = np.arange(len(firsts))
-    return firsts, places.take(first), digests
+    places[firsts] = places[: len(firsts)].copy()
+    return firsts, places[first], digests
+
+
+def _varying(keys: Keys) -> list[NDArray[np.uint64]]:
+    """The bits of those keys that are not the same for every entry."""
+    if isinstance(keys, np.ndarray):
+        rows = keys.view(np.uint64)
+        return [rows[n] for n in np.flatnonzero((rows != rows[:, :1]).any(axis=1))]
+    every = (key.view(np.uint64) for key in keys)
+    return [bits for bits in every if (bits != bits[:1]).any()]
 
 
 def _first_equal(digests: NDArray[np.uint64]) -> Ints:
     """The place where each digest first comes. A hash table is several times faster than a sort."""
+    if len(digests) <= _FEW:
+        seen: dict[int, int] = {}
+        return np.array(list(map(seen.setdefault, digests.tolist(), count())), np.intp)
     bits = len(digests).bit_length() + 1
     slots = (digests >> np.uint64(64 - bits)).view(np.int64)
     table = np.empty(1 << bits, np.int32)
@@ -74,8 +93,31 @@ def distinct(keys: Floats) -> tuple[Floats, Ints]:
 def different(values: Floats | Ints) -> tuple[NDArray[Any], Ints]:
     """The different values, rising, and which of them each one is. It suits values that repeat."""
     firsts, which = alike([values])
-    rising, places = np.unique(values.take(firsts), return_inverse=True)
-    return rising, places.take(which)
+    if len(firsts) < 2:
+        return values[firsts], which
+    rising, places = np.unique(values[firsts], return_inverse=True)
+    return rising, places[which]
+
+
+def geometric(ratio: Complexes, terms: int, first: Complexes | int = 1) -> Complexes:
+    """A geometric series along a new first axis. Each step doubles the number of terms."""
+    table = np.empty((terms, *ratio.shape), complex)
+    table[0], done = first, 1
+    while done < terms:
+        np.multiply(table[: min(done, terms - done)], ratio, out=table[done : 2 * done])
+        ratio, done = ratio * ratio, 2 * done
+    return table
+
+
+def waves(turns: Floats, harmonics: Ints) -> Complexes:
+    """exp(2 pi i k turns), with the rising whole numbers k along a new first axis."""
+    first, span = harmonics[0], int(harmonics[-1] - harmonics[0]) + 1
+    if not 3 < len(harmonics) > span / 4:
+        return np.asarray(np.exp(2j * np.pi * np.multiply.outer(harmonics, turns)))
+    # A product takes a small part of the time of an exponential.
+    step = np.exp(2j * np.pi * turns)
+    table = geometric(step, span, step if first == 1 else np.exp(2j * np.pi * first * turns))
+    return table if span == len(harmonics) else table[harmonics - first]
 
 
 def common_step(values: Floats, finest: float) -> float:

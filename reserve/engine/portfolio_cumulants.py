@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
@@ -20,7 +20,7 @@ from reserve.engine.portfolio import LARGEST_PAGE, ModelPoints, Portfolio
 from reserve.engine.risk import Advance, Mixture, Risk
 from reserve.engine.seriatim import Remainder, Seriatim, outcomes_in_batches
 from reserve.engine.terms import Terms
-from reserve.engine.thinning import thinned
+from reserve.engine.thinning import spread, thinned
 
 if TYPE_CHECKING:
     from reserve.engine.trend.block import TrendBlock
@@ -83,15 +83,8 @@ class PortfolioCumulants:
 
     def mean_under(self, change: Scenario) -> float:
         """The mean after a change, on top of the shared risk."""
-        scenarios = [change.then(each) for each in self.shared.scenarios]
-        basis = self._basis.along(Paths(scenarios, self.shared.longevity.levels))
-        total = np.zeros(basis.paths.shape)
-        for page in self.portfolio.pages():
-            for some in _portions(page.terms.size, basis):
-                total += (
-                    mean_units(self._contract, page.terms.take(some), basis) @ page.sums[1, some]
-                )
-        return float(self.shared.weights @ total.ravel())
+        shared = replace(self.shared, scenarios=list(map(change.then, self.shared.scenarios)))
+        return portfolio_mean(self._contract, self.portfolio, self._basis, shared)
 
     @property
     def shared_variance(self) -> float:
@@ -105,7 +98,8 @@ class PortfolioCumulants:
     def rough_effect(self, change: Scenario) -> float:
         """About how much a change would add to the mean, for a small part of a valuation's work."""
         basis = self._basis.along(Paths((NO_CHANGE, change)))
-        sample = thinned(self.portfolio.pages(), _ROUGH_MOST)
+        held, rest = self.portfolio.seriatim.model_points(), self.portfolio.rest
+        sample = thinned(chain([held], (spread(page, _ROUGH_MOST) for page in rest)), _ROUGH_MOST)
         dates = self._contract.workload(sample.terms, basis)[1].mean() + 1
         sample = thinned([sample], max(int(_ROUGH_DATES / dates), _ROUGH_FEWEST))
         before, after = mean_units(self._contract, sample.terms, basis)[:, 0]
@@ -168,6 +162,24 @@ class PortfolioCumulants:
         self.group_sizes += _subtotals(group, sizes, groups)
         self._group_means[states] += _subtotals(group, cumulants[..., 0], groups)
         self._group_variances += np.bincount(group, expected[1], groups)
+
+
+def portfolio_mean(
+    contract: Contract,
+    portfolio: Portfolio,
+    basis: Basis,
+    shared: SharedRisk,
+    advance: Advance = lambda share: None,
+) -> float:
+    """Just the mean, which is quicker than all the cumulants."""
+    basis, size = basis.along(shared.paths), portfolio.seriatim.terms.size + portfolio.rest_size
+    total = np.zeros(basis.paths.shape)
+    for page in portfolio.pages():
+        for some in _portions(page.terms.size, basis):
+            terms, which = page.terms.take(some).replaced(group=np.zeros(1)).distinct()
+            total += mean_units(contract, terms, basis) @ np.bincount(which, page.sums[1, some])
+            advance(len(some) / size)
+    return float(shared.weights @ total.ravel())
 
 
 class _Valuer:

@@ -1,14 +1,14 @@
 """The terms of many model points: a named column of numbers for each term."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from reserve.engine.arrays import Floats, Ints, different, first_of_each
+from reserve.read_only import read_only
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Terms:
     """Every contract has the columns `group` and `age`. A column that is absent is all zeros.
 
@@ -51,7 +51,7 @@ class Terms:
         return list(different(self.compact(name))[0].tolist()) if self.size else []
 
     def take(self, points: Ints) -> "Terms":
-        columns = {n: c if len(c) == 1 else c.take(points) for n, c in self._columns.items()}
+        columns = {n: c if len(c) == 1 else c[points] for n, c in self._columns.items()}
         return Terms(len(points), columns)
 
     def replaced(self, **columns: Floats) -> "Terms":

@@ -22,13 +22,14 @@ def thinned(
     for page in pages:
         held.append(page._replace(terms=page.terms.replaced(group=np.zeros(1))))
         if sum(each.terms.size for each in held) > _MOST_HELD:
-            held = [_spread(ModelPoints.merged(held), _KEPT_MEANWHILE, importance)]
-    return _spread(ModelPoints.merged(held), most, importance)
+            held = [spread(ModelPoints.merged(held), _KEPT_MEANWHILE, importance)]
+    return spread(ModelPoints.merged(held), most, importance)
 
 
-def _spread(
-    points: ModelPoints, most: int, importance: Callable[[Terms], Floats] | None
+def spread(
+    points: ModelPoints, most: int, importance: Callable[[Terms], Floats] | None = None
 ) -> ModelPoints:
+    """The same for one page, whose model points are taken as they come."""
     terms = points.terms
     if terms.size <= most:
         return points

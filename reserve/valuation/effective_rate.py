@@ -6,7 +6,7 @@ from math import nan
 from reserve.assumptions.assumptions import Assumptions
 from reserve.census.census import Census
 from reserve.engine.basis.interest import FlatRate, SegmentRates
-from reserve.engine.portfolio_cumulants import PortfolioCumulants
+from reserve.engine.portfolio_cumulants import portfolio_mean
 from reserve.progress import Progress
 
 _MOST_STEPS, _CLOSE_ENOUGH = 40, 1e-11
@@ -19,13 +19,12 @@ def effective_rate(
     basis = assumptions.basis(census.mortality_classes)
     if not isinstance(basis.interest, SegmentRates):
         return None
-    contract, groups = census.product.contract, len(census.groups)
+    contract = census.product.contract
     shared = assumptions.shared_risk(contract, census.portfolio, basis)
 
     def excess(rate: float) -> float:
         flat, advance = replace(basis, interest=FlatRate(rate)), progress("Effective rate")
-        valued = PortfolioCumulants(contract, census.portfolio, flat, shared, groups, advance)
-        gap = float(valued.risk.cumulants[0]) - mean
+        gap = portfolio_mean(contract, census.portfolio, flat, shared, advance) - mean
         return 0.0 if abs(gap) <= _CLOSE_ENOUGH * abs(mean) else gap
 
     a, b = min(basis.interest.rates), max(basis.interest.rates)

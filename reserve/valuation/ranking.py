@@ -36,7 +36,7 @@ class VarianceRanking:
             self._known.clear()
         marks = self._marks(terms)
         examples, kind = alike([mark for mark in marks if len(mark) > 1] or [np.zeros(terms.size)])
-        of_examples = np.column_stack([mark.take(examples, mode="clip") for mark in marks])
+        of_examples = np.column_stack([mark[examples % len(mark)] for mark in marks])
         names = [each.tobytes() for each in of_examples]
         if new := [i for i, name in enumerate(names) if name not in self._known]:
             basis = replace(self._assumptions.basis(classes), fractional=WOOLHOUSE)

@@ -27,3 +27,20 @@ def test_entries_whose_hashes_collide_are_never_joined(monkeypatch):
     keys = np.random.default_rng(0).integers(3, size=(2, 50)).astype(float)
     found, which = arrays.distinct(keys)
     np.testing.assert_array_equal(found[:, which], keys)
+
+
+@pytest.mark.parametrize("terms", [1, 2, 3, 8, 9, 1000])
+def test_a_geometric_series_holds_each_power(terms):
+    ratio = np.exp(1j * np.array([[0.1, -2.5], [3.0, 0.0]]))
+    expected = [ratio**power for power in range(terms)]
+    np.testing.assert_allclose(arrays.geometric(ratio, terms), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "harmonics", [[1], [1, 2, 3], range(1, 65), range(40, 90), [3, 4, 6, 9, 10], [1, 2, 3, 4, 900]]
+)
+def test_waves_are_exponentials_however_they_are_found(harmonics):
+    turns, harmonics = np.random.default_rng(0).normal(size=(3, 4)), np.array(harmonics)
+    angles = 2 * np.pi * np.multiply.outer(harmonics, turns)
+    expected = np.cos(angles) + 1j * np.sin(angles)
+    np.testing.assert_allclose(arrays.waves(turns, harmonics), expected, atol=1e-11)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from reserve.engine.basis.mortality import Projection
+from reserve.engine.basis.rates import Scale
 from tests import brute_force
 from tests.support import data, rates, value
 
@@ -125,3 +127,11 @@ def test_a_rows_own_table_keeps_its_base_year():
     basis = {"improvement": 0.02, "base_year": 1960, "valuation_date": "1961-01-01", "rate": 0}
     result = value([{"age": 70, "income": 1, "deferral": 1, "term": 1, "table": "a1949m"}], **basis)
     assert 1 - result["mean"] == approx(rates("a1949m")[70] * 0.98**12)
+
+
+@pytest.mark.parametrize("base_year", [1899, 1900, 1999, 2000, 2012, 2100])
+@pytest.mark.parametrize("now", [1895, 1999, 2000, 2095])
+def test_a_projection_runs_either_way_across_the_turn_of_a_century(base_year, now):
+    projection = Projection(Scale(0, None, np.array([[0.01]])), base_year, now)
+    found = projection.apply(np.full((1, 110), 0.001), np.array([5]), np.zeros(1))
+    assert found[0] == approx(0.001 * 0.99 ** (now + np.arange(110) - base_year))

@@ -88,7 +88,7 @@ def rises_of(points: AlikeRows, default: Rise, settings: Settings) -> Rises:
     """Each row's own rise: its type where it has one, then its rate, and then --escalation."""
     given = points.get("escalation")
     stated = points.decode(
-        "escalation_type", lambda code: (bool(code), *(parse_rise(code) or Rise()))
+        "escalation_type", lambda code: (bool(code), *((code and parse_rise(code)) or Rise()))
     )
     typed, (rate, simple, indexed, floor, cap) = stated[0] > 0, stated[1:]
     points.reject(

@@ -1,7 +1,7 @@
 """A basis gives the chance that a life survives, and the value now of money paid later."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from reserve.engine.basis.fractional import WOOLHOUSE, within_year
 from reserve.engine.basis.interest import Discount, OwnRates
 from reserve.engine.basis.mortality import Mortality
 from reserve.engine.basis.paths import CENTRAL, Paths, YearsOfAge
+from reserve.read_only import read_only
 
 # Survival below this is dropped: it moves no figure, and would stretch every grid.
 _NEGLIGIBLE = 1e-18
@@ -33,7 +34,7 @@ class Lives(NamedTuple):
         return cls(table, table, now, age, duration, factor, now)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Basis:
     """Everything that is assumed, with the paths along which it is to be valued."""
 
@@ -89,7 +90,10 @@ class Basis:
         return alive if which is None else alive.take(which, axis=2)
 
     def _on_one_table(self, lives: Lives) -> bool:
-        pairs = distinct(np.array([lives.table, lives.early_table]))[0].T
+        differ = lives.table != lives.early_table
+        pairs = set(
+            zip(lives.table[differ].tolist(), lives.early_table[differ].tolist(), strict=True)
+        )
         return all(self.mortalities[key] is self.mortalities[early] for key, early in pairs)
 
     def _years_of_age(self, lives: Lives, count: int) -> YearsOfAge:
@@ -125,10 +129,10 @@ class Basis:
 
         def alive_at(positions: Floats) -> Floats:
             whole = positions.astype(np.intp)
-            alive = at_birthdays.reshape(flat).take(row_starts + whole, axis=2)
-            part = positions - whole
+            part, places = positions - whole, row_starts + whole
+            alive = at_birthdays.reshape(flat).take(places, axis=2)
             if part.any():
-                that_year = p.reshape(flat).take(row_starts + whole, axis=2)
+                that_year = p.reshape(flat).take(places, axis=2)
                 alive *= within_year(self.fractional, that_year, part, growth)
             return np.asarray(alive)
 

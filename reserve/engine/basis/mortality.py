@@ -1,19 +1,21 @@
 """One table's rates for a cohort: select periods, improvement, loadings and blends."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from hashlib import blake2b
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from reserve.engine.arrays import Bools, Floats, Ints
+from reserve.engine.arrays import Bools, Floats, Ints, alike
 from reserve.engine.basis.fractional import gompertz_growth
 from reserve.engine.basis.rates import Generations, LifeTable, Scale, SelectRates
+from reserve.read_only import read_only
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Projection:
     """Improvement from a table's base year.
 
@@ -27,28 +29,28 @@ class Projection:
     decimals: int | None = None
 
     def apply(self, q: Floats, ages: Ints, times: Floats) -> Floats:
-        """q for years of age that begin at `times` after the valuation date.
+        """[life, year]: q in each year of age, from one of these ages that begins at these times.
 
-        A year of age that straddles two of those years takes from each in proportion.
+        Times are after the valuation date. A year of age that straddles two of the table's years
+        takes from each in proportion.
         """
         begins = self.now + times
         years = np.floor(begins + 1e-9).astype(np.intp)
-        later_share = np.maximum(begins - years, 0)
-        first = min(int(years.min()), self.base_year)
-        factors = self._factors(first, max(int(years.max()) + 1, self.base_year))
-        rows = np.clip(ages - self.scale.first_age, 0, len(factors) - 1)
-        earlier = self._rounded(q * factors[rows, years - first])
+        later_share = np.maximum(begins - years, 0)[:, None]
+        firsts, cohort = alike([ages, years])
+        ages, years = (year_by_year(each[firsts], q.shape[1]) for each in (ages, years))
+        earlier = self._rounded(q * self._factors(ages, years).take(cohort, axis=0))
         if not later_share.any():
             return earlier
-        later = self._rounded(q * factors[rows, years - first + 1])
+        later = self._rounded(q * self._factors(ages, years + 1).take(cohort, axis=0))
         return np.asarray(earlier + later_share * (later - earlier))
 
-    def _factors(self, first: int, last: int) -> Floats:
+    def _factors(self, ages: Ints, years: Ints) -> Floats:
         """q(x, Y) / q(x, base), the product of 1 - rate(x, y) over base < y <= Y."""
-        columns = np.arange(first, last + 1) - (self.scale.first_year or 0)
-        rates = self.scale.rates[:, np.clip(columns, 0, self.scale.rates.shape[1] - 1)]
-        running = np.cumprod(1 - rates, axis=1)
-        return np.asarray(running / running[:, [self.base_year - first]])
+        # Asking for whole centuries lets one table serve every batch.
+        first = min(int(years.min()), self.base_year) // 100 * 100
+        table = _products(self, first, max(int(years.max()), self.base_year) // 100 * 100 + 100)
+        return table[np.clip(ages - self.scale.first_age, 0, len(table) - 1), years - first]
 
     def _rounded(self, q: Floats) -> Floats:
         if self.decimals is None:
@@ -57,7 +59,17 @@ class Projection:
         return np.asarray(np.floor(q * 10.0**self.decimals + 0.5 + 1e-9) / 10.0**self.decimals)
 
 
-@dataclass(frozen=True, eq=False)
+@lru_cache(maxsize=64)
+def _products(projection: Projection, first: int, stop: int) -> Floats:
+    """[age, year]: a projection's factors in this range of years."""
+    scale, base = projection.scale, projection.base_year - first
+    columns = np.arange(first, stop) - (scale.first_year or 0)
+    kept = 1 - scale.rates[:, np.clip(columns, 0, scale.rates.shape[1] - 1)]
+    before = 1 / np.cumprod(kept[:, base:0:-1], axis=1)[:, ::-1]
+    return np.hstack([before, np.ones((len(kept), 1)), np.cumprod(kept[:, base + 1 :], axis=1)])
+
+
+@read_only
 class ByYearOfBirth:
     """Takes the place of a projection, for a table that has rates for each generation."""
 
@@ -66,7 +78,8 @@ class ByYearOfBirth:
 
     def apply(self, q: Floats, ages: Ints, times: Floats) -> Floats:
         """A generation that has no rate at an age takes that of the nearest one that has."""
-        return np.where(np.isnan(q), np.nan, self._filled[self._places(ages, times)])
+        places = self._places(year_by_year(ages, q.shape[1]), year_by_year(times, q.shape[1]))
+        return np.where(np.isnan(q), np.nan, self._filled[places])
 
     def lacks(self, ages: Ints, times: Floats) -> Bools:
         """Where a life's own generation has no rate."""
@@ -105,7 +118,7 @@ class MortalityClass(NamedTuple):
         return float(int.from_bytes(blake2b(repr(tuple(self)).encode(), digest_size=6).digest()))
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Mortality:
     """A table, with its projection if it has one, and any other table for the ages it lacks."""
 
@@ -141,15 +154,18 @@ class Mortality:
         A duration of NaN asks for the ultimate rates.
         """
         table = self.table
-        ages = _years_of_age(age, years)
+        ages = age.astype(np.intp)
         padded = np.concatenate([[np.nan], table.rates, [1.0 if table.closed else np.nan]])
-        q = padded[np.clip(ages - table.first_age + 1, 0, len(padded) - 1)]
+        # Each age's row is made once, since copying a row is quicker than looking up its rates.
+        youngest = ages.min(initial=0)
+        every = _years_of_age(np.arange(youngest, ages.max(initial=0) + 1.0), years)
+        q = padded.take(every - table.first_age + 1, mode="clip").take(ages - youngest, axis=0)
         if table.select is None:
-            return q
+            return np.asarray(q)
         entry_ages, period = table.select.rates.shape
         elapsed = np.nan_to_num(duration, nan=period).astype(np.intp)[:, None]
         since = elapsed + np.arange(years)
-        row = ages[:, :1] - elapsed - table.select.first_age
+        row = ages[:, None] - elapsed - table.select.first_age
         select = table.select.rates[np.clip(row, 0, entry_ages - 1), np.minimum(since, period - 1)]
         select = np.where((row >= 0) & (row < entry_ages), select, np.nan)
         return np.where((since < period) & ~self.closing(age, years), select, q)
@@ -185,14 +201,14 @@ class Mortality:
             q[:, 1:] += (age % 1)[:, None] * np.nan_to_num(older - q[:, 1:])
         if self.projection is None:
             return q
-        times = (clock - age % 1)[:, None] + np.arange(years)
-        return self.projection.apply(q, _years_of_age(age, years) + self.age_shift, times)
+        return self.projection.apply(q, age.astype(np.intp) + self.age_shift, clock - age % 1)
 
     def closing(self, age: Floats, years: int) -> Bools:
         """Where death is certain, whatever the improvement or loading."""
         if self.stand_in and not self.table.closed:
             return self.stand_in.closing(age, years)
-        return (_years_of_age(age, years) >= self.table.last_age) & self.table.closed
+        years_to_go = self.table.last_age - np.floor(age) if self.table.closed else age + np.inf
+        return np.arange(float(years)) >= years_to_go[:, None]
 
 
 def blended(parts: Sequence[tuple[float, LifeTable]]) -> LifeTable | None:
@@ -217,5 +233,10 @@ def blended(parts: Sequence[tuple[float, LifeTable]]) -> LifeTable | None:
     return LifeTable(int(known[0]), rates[known], select)
 
 
+def year_by_year(first: NDArray[Any], years: int) -> NDArray[Any]:
+    """[life, year]: each life's age or time, and the same in each year after."""
+    return np.asarray(first[:, None] + np.arange(years))
+
+
 def _years_of_age(age: Floats, years: int) -> Ints:
-    return age.astype(np.intp)[:, None] + np.arange(years)
+    return year_by_year(age.astype(np.intp), years)

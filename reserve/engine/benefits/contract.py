@@ -13,8 +13,8 @@ from reserve.engine.cumulants import CARRIED, from_moments, to_moments
 from reserve.engine.terms import Terms
 from reserve.engine.threads import in_parallel
 
-# The numbers in one of a batch's arrays: enough to outweigh Python, few enough to stay in cache.
-_BATCH = 60_000
+# The numbers in one of a batch's arrays: enough to outweigh Python, few enough to keep memory low.
+_BATCH = 200_000
 
 
 class Contract(Protocol):
@@ -33,6 +33,7 @@ class Units(NamedTuple):
     high: Floats
     step: Floats  # between evenly spaced costs; 0 if the cost is certain; NaN if they are uneven
     deaths: Floats  # about how many deaths can sway the cost
+    ways: Floats  # it has at least so many outcomes
 
     @classmethod
     def of(cls, outcomes: Outcomes) -> "Units":
@@ -42,7 +43,7 @@ class Units(NamedTuple):
         cumulants[:, certain, 0] = low[certain]
         np.maximum(cumulants[..., 1], 0, out=cumulants[..., 1])
         step = np.where(certain, 0, outcomes.spacing())
-        return cls(cumulants, low, high, step, outcomes.telling_deaths())
+        return cls(cumulants, low, high, step, outcomes.telling_deaths(), outcomes.ways())
 
     def in_scenario(self, scenario: int) -> "Units":
         return Units(*(field[scenario] for field in self))
@@ -64,12 +65,12 @@ class Units(NamedTuple):
 
 
 def batches(kinds: Floats, sizes: Floats, basis: Basis) -> Iterator[tuple[Ints, slice]]:
-    """Model points of one kind and about one size, with some scenarios, a cache-full at a time."""
+    """Model points of one kind and about one size, with some scenarios, a batch at a time."""
     order = np.lexsort((-sizes, kinds))
     scenarios, levels = basis.paths.shape
     for same in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
         while len(same):
-            room = max(1, int(_BATCH / ((sizes[same[0]] + 3) * levels**0.5)))
+            room = max(1, int(_BATCH / ((sizes[same[0]] + 3) * levels**0.7)))
             points = max(1, room // scenarios)
             for first in range(0, scenarios, room):
                 yield same[:points], slice(first, first + room)
@@ -85,7 +86,7 @@ def value_units(
     """Value one unit of every model point, on every path of the basis."""
     scenarios, levels = basis.paths.shape
     units = Units(
-        np.empty((scenarios, levels, terms.size, CARRIED)), *np.empty((4, scenarios, terms.size))
+        np.empty((scenarios, levels, terms.size, CARRIED)), *np.empty((5, scenarios, terms.size))
     )
 
     def value(batch: tuple[Ints, slice]) -> int:

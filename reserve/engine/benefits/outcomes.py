@@ -5,15 +5,16 @@ mortality that are valued side by side.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from reserve.engine.arrays import Bools, Complexes, Floats, Ints
+from reserve.engine.arrays import Bools, Complexes, Floats, Ints, waves
 from reserve.engine.cumulants import CARRIED, powers
+from reserve.read_only import read_only
 
 Pick = Callable[[Floats, Ints | None], Ints]
 """Draws an outcome for each simulation, given the outcomes' chances as [level, outcome].
@@ -21,15 +22,15 @@ Pick = Callable[[Floats, Ints | None], Ints]
 The second argument, if there is one, holds an outcome that each draw must come after.
 """
 
-_POWERS_AT_ONCE, _IN_CACHE = 500_000, 200_000
-# [j, i, n - 1]: the coefficient of later^j first^i in (first + later)^n.
+_POWERS_AT_ONCE, _IN_CACHE = 500_000, 600_000
+# [j and i, n - 1]: the coefficient of later^j first^i in (first + later)^n.
 _BINOMIAL = np.array(
     [
         [[comb(n, i) * (i + j == n) for n in range(1, CARRIED + 1)] for i in range(CARRIED + 1)]
         for j in range(CARRIED + 1)
     ],
     float,
-)
+).reshape(-1, CARRIED)
 _LONG_ROW = 200  # from this length, adding whole rows in Python is quicker than `cumsum`
 
 
@@ -48,41 +49,83 @@ class Pairs(NamedTuple):
     @property
     def chances(self) -> Floats:
         """The chance that the first death is at each time, with the other still to come."""
-        return self.first_chances * _after(self.later_chances, axis=-1)
+        return self.first_chances * _after(self.later_chances)
 
-    def of_point(self, point: int) -> "Pairs":
+    @property
+    def last_chances(self) -> Floats:
+        """The chance that the later death is at each time, with the first already past."""
+        return self.later_chances * (np.cumsum(self.first_chances, axis=-1) - self.first_chances)
+
+    def of_point(self, point: int | slice) -> "Pairs":
         return Pairs(*(field[..., point, :] for field in self))
 
     def moments_about(self, centre: Floats) -> Floats:
         """Expand (first + later - centre)^n binomially, with each part near its own mean."""
         middle = np.einsum("pt,pt->p", self.later_chances[0], self.later)[:, None]
-        first, later = self.first + (middle - centre[:, None]), self.later - middle
+        centred = self._replace(
+            first=self.first + (middle - centre[:, None]), later=self.later - middle
+        )
         levels, points, times = self.first_chances.shape
-        moments = np.zeros((levels, points, CARRIED))
         step = max(1, _IN_CACHE // ((CARRIED + 1) * levels * times))
-        for start in range(0, points if times > 1 else 0, step):
-            some = slice(start, start + step)
-            # [time, model point, power, level]: so each step of the running sum adds whole rows.
-            raised = np.ascontiguousarray(_powers_from_0(later[some, 1:]).T)
-            sums = np.multiply(
-                raised[..., None], self.later_chances[:, some, 1:].T[:, :, None], order="C"
-            )
-            _sum_from_the_end(sums)
-            sums *= self.first_chances[:, some, :-1].T[:, :, None]
-            by_point = sums.reshape(times - 1, raised.shape[1], -1).transpose(1, 2, 0)
-            cross = by_point @ _powers_from_0(first[some, :-1]).transpose(1, 2, 0)
-            cross = cross.reshape(-1, CARRIED + 1, levels, CARRIED + 1)
-            moments[:, some] = np.tensordot(cross, _BINOMIAL, ([1, 3], [0, 1])).swapaxes(0, 1)
-        return moments
+        parts = (centred.of_point(slice(at, at + step)) for at in range(0, points, step))
+        return np.hstack([np.tensordot(part._products(), _BINOMIAL, (0, 0)) for part in parts])
+
+    def _products(self) -> Floats:
+        """[j and i, level, model point]: the mean of later^j first^i."""
+        first, weights, later, chances = self._by_time()
+        sums = np.empty((len(later), CARRIED + 1, *chances.shape[1:]))
+        sums[:, 0] = chances
+        for j in range(CARRIED):
+            np.multiply(sums[:, j], later, out=sums[:, j + 1])
+        _sum_from_the_end(sums)
+        products = np.zeros((CARRIED + 1, *sums.shape[1:]))
+        for i in range(CARRIED + 1):
+            wanted = slice(CARRIED + 1 - i)
+            np.einsum("tjlp,tlp->jlp", sums[:, wanted], weights, out=products[wanted, i])
+            weights *= first
+        return products.reshape(-1, *chances.shape[1:])
+
+    def characteristic(self, turns: Floats, centre: Floats, harmonics: Ints) -> Complexes:
+        """As `Outcomes.characteristic`."""
+        first, first_chances, later, later_chances = self._by_time()
+        # [time, harmonic, level, model point], so that the running sum adds whole rows.
+        to_come = waves((later - centre) * turns, harmonics).swapaxes(0, 1)
+        to_come = np.multiply(to_come, later_chances[:, None].astype(complex), order="C")
+        _sum_from_the_end(to_come)
+        to_come *= waves(first * turns, harmonics).swapaxes(0, 1)
+        # The chances are real, so each complex number can be taken as two real ones.
+        halves = np.einsum("tklp,tlp->klp", to_come.view(float), first_chances.repeat(2, axis=-1))
+        return np.asarray(halves.view(complex).transpose(1, 2, 0))
+
+    def _by_time(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Copies of the fields as [time, level, model point], for running sums of whole rows.
+
+        Each time of the first death stands beside the soonest time of the later one.
+        """
+
+        def turned(field: Floats) -> Floats:
+            return np.array(field, ndmin=3, copy=None).transpose(2, 0, 1).copy()
+
+        first, later = (turned(self.first[:, :-1]), turned(self.later[:, 1:]))
+        return (
+            first,
+            turned(self.first_chances[..., :-1]),
+            later,
+            turned(self.later_chances[..., 1:]),
+        )
 
     def range(self) -> tuple[Floats, Floats]:
-        def least(first: Floats, later: Floats) -> Floats:
-            from_then_on = np.minimum.accumulate(np.where(can_end, later, np.inf)[:, ::-1], axis=1)
-            totals = first[:, :-1] + from_then_on[:, -2::-1]
-            return np.asarray(totals.min(axis=1, where=can_begin[:, :-1], initial=np.inf))
+        def extreme(better: np.ufunc, worst: float) -> Floats:
+            from_then_on = better.accumulate(np.where(can_end, self.later[:, :0:-1], worst), axis=1)
+            totals = np.where(can_begin, self.first[:, -2::-1] + from_then_on, worst)
+            return np.asarray(better.reduce(totals, axis=1, initial=worst))
 
-        can_begin, can_end = _ever(self.first_chances), _ever(self.later_chances)
-        return least(self.first, self.later), -least(-self.first, -self.later)
+        # Both run backwards from the last time.
+        can_begin, can_end = (
+            _ever(self.first_chances)[:, -2::-1],
+            _ever(self.later_chances)[:, :0:-1],
+        )
+        return extreme(np.minimum, np.inf), extreme(np.maximum, -np.inf)
 
     def listed(self, start: int, stop: int) -> tuple[Floats, Floats]:
         """For one model point, each pair of deaths in this range of times."""
@@ -91,7 +134,7 @@ class Pairs(NamedTuple):
         return _possible(self.first[i] + self.later[j], chances)
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Outcomes:
     """Costs that are listed one by one and, for two lives, those that come in pairs."""
 
@@ -109,9 +152,9 @@ class Outcomes:
         """[level, model point]."""
         means = np.einsum("lpt,pt->lp", self.chances[levels], self.costs)
         for first, first_chances, later, later_chances in self.pairs:
-            a, b = first_chances[levels], later_chances[levels]
-            means += np.einsum("lpt,lpt,pt->lp", a, _after(b, axis=-1), first)
-            means += np.einsum("lpt,lpt,pt->lp", b, np.cumsum(a, axis=-1) - a, later)
+            pairs = Pairs(first, first_chances[levels], later, later_chances[levels])
+            means += np.einsum("lpt,pt->lp", pairs.chances, first)
+            means += np.einsum("lpt,pt->lp", pairs.last_chances, later)
         return np.asarray(means)
 
     def rough_mean(self) -> Floats:
@@ -150,6 +193,10 @@ class Outcomes:
         gaps /= step[:, None]
         return np.where(np.abs(gaps - np.rint(gaps)).max(axis=1) < 1e-10, step, np.nan)
 
+    def ways(self) -> Floats:
+        """How many of each model point's listed costs are possible."""
+        return np.asarray(self._possible.sum(axis=1, dtype=float))
+
     def telling_deaths(self) -> Floats:
         """About how many deaths can sway the cost: few, if one outcome is all but certain."""
         if self.lives > 1:
@@ -157,17 +204,25 @@ class Outcomes:
         unusual = 1 - self.chances[len(self.chances) // 2].max(axis=1)
         return np.asarray(np.minimum(5 * unusual, 1))
 
-    def characteristic(self, frequencies: Floats, centre: Floats) -> Complexes:
-        """[level, model point, frequency]: E exp(i u (cost - centre)), for each point's own u."""
+    def characteristic(self, turns: Floats, centre: Floats, harmonics: Ints) -> Complexes:
+        """[level, model point, harmonic k]: E exp(2 pi i k turns (cost - centre)).
 
-        def waves(costs: Floats) -> Complexes:
-            return np.asarray(np.exp(1j * (costs[:, :, None] * frequencies[:, None, :])))
-
-        total = (self.chances.swapaxes(0, 1) @ waves(self.costs - centre[:, None])).swapaxes(0, 1)
-        for first, first_chances, later, later_chances in self.pairs:
-            to_come = _after(later_chances[..., None] * waves(later - centre[:, None]), axis=2)
-            total += (first_chances[:, :, None] @ (waves(first) * to_come))[:, :, 0]
+        Each model point has its own turns and centre.
+        """
+        each = waves((self.costs - centre[:, None]) * turns[:, None], harmonics)
+        total = (self.chances.swapaxes(0, 1) @ each.transpose(1, 2, 0)).swapaxes(0, 1)
+        for pairs in self.pairs:
+            total += pairs.characteristic(turns, centre, harmonics)
         return np.asarray(total)
+
+    def blended(self, blend: Floats) -> "Outcomes":
+        """At other levels, each a blend of these. A couple's chances then sum to about 1 only."""
+
+        def of(chances: Floats) -> Floats:
+            return np.tensordot(blend, chances, 1)
+
+        pairs = tuple(Pairs(first, of(a), later, of(b)) for first, a, later, b in self.pairs)
+        return replace(self, chances=of(self.chances), pairs=pairs)
 
     def listed(self, point: int) -> tuple[Floats, Floats]:
         """One model point's possible costs with their chances, leaving out the pairs."""
@@ -228,29 +283,19 @@ def deaths(survival: Floats) -> Floats:
     return np.maximum(chances, 0, out=chances)
 
 
-def _powers_from_0(values: Floats) -> Floats:
-    """The powers run along a new first axis."""
-    raised = np.ones((CARRIED + 1, *values.shape))
-    for power in range(CARRIED):
-        np.multiply(raised[power], values, out=raised[power + 1])
-    return raised
-
-
-def _sum_from_the_end(rows: Floats) -> None:
-    if rows[0].size < _LONG_ROW:
+def _sum_from_the_end(rows: Floats | Complexes) -> None:
+    if rows[:1].size < _LONG_ROW:
         np.cumsum(rows[::-1], axis=0, out=rows[::-1])
     else:
         for row in range(len(rows) - 2, -1, -1):
             rows[row] += rows[row + 1]
 
 
-def _after(values: np.typing.NDArray[np.inexact], axis: int) -> Floats:
-    """The sum of all that comes after each entry."""
-    moved = np.moveaxis(values, axis, 0)
-    sums = np.zeros(moved.shape, moved.dtype)
-    sums[:-1] = moved[1:]
-    _sum_from_the_end(sums)
-    return np.asarray(np.moveaxis(sums, 0, axis))
+def _after(values: Floats) -> Floats:
+    """The sum of all that comes after each entry of the last axis."""
+    sums = np.zeros(values.shape)
+    np.cumsum(values[..., :0:-1], axis=-1, out=sums[..., -2::-1])
+    return sums
 
 
 def _ever(chances: Floats) -> Bools:

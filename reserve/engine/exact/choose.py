@@ -43,11 +43,10 @@ def exact_distribution(
 
 def _enumerated(lives: Seriatim, longevity: Longevity) -> Discrete | None:
     uncertain = lives.uncertain
-    # Each uncertain life at least doubles the number of outcomes.
-    few = lives.count[:uncertain].sum() <= np.log2(_MOST_ENUMERATED)
-    if not few or lives.remainder.high > lives.remainder.low:
-        return None
     limit = min(_MOST_ENUMERATED, 10 * _MOST_ENUMERATED // len(longevity.weights))
+    doublings = lives.count[:uncertain] @ np.log2(np.maximum(lives.units.ways[:uncertain], 2))
+    if doublings > np.log2(limit + 0.5) or lives.remainder.high > lives.remainder.low:
+        return None
     each_life: list[tuple[Floats, Floats]] = []
     for positions, outcomes in lives.outcomes(0, uncertain):
         if outcomes.size > limit:

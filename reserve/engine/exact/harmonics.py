@@ -7,7 +7,7 @@ from math import isqrt
 
 import numpy as np
 
-from reserve.engine.arrays import Complexes, Floats, Ints
+from reserve.engine.arrays import Complexes, Floats, Ints, geometric
 from reserve.engine.benefits.outcomes import Outcomes, Pairs
 
 _FEW_HARMONICS = 64
@@ -38,10 +38,9 @@ def characteristic(
     summed = outcomes.pairs and outcomes.costs.shape[1] * len(harmonics) <= _CHEAP_RUNNING_SUM
     listable = all(pairs.first.shape[1] <= _PAIRS_IN_A_BLOCK for pairs in outcomes.pairs)
     if directly or (listable and (summed or len(harmonics) <= _FEW_HARMONICS)):
-        frequencies = 2 * np.pi / periods[:, None] * harmonics
-        pieces = 1 + frequencies.size * outcomes.chances[:, 0].size // 500_000
-        parts = np.array_split(frequencies, min(pieces, len(harmonics)), axis=1)
-        at_levels = np.concatenate([outcomes.characteristic(u, centres) for u in parts], axis=-1)
+        pieces = 1 + len(harmonics) * outcomes.chances.size // 500_000
+        parts = np.array_split(harmonics, min(pieces, len(harmonics)))
+        at_levels = np.dstack([outcomes.characteristic(1 / periods, centres, k) for k in parts])
         yield from (blend @ each for each in at_levels.swapaxes(0, 1))
         return
     # Blending is linear, so it can come first or last: whichever leaves fewer rows to transform.
@@ -74,7 +73,7 @@ def _pooled(pairs: Pairs, spread: float) -> tuple[Pairs, tuple[Floats, Floats], 
         np.append(0, travelled) // spread, return_index=True, return_inverse=True
     )
     costs, chances, lost = [], [], 0.0
-    ever = pairs.chances.mean(axis=0), _last_deaths(pairs).mean(axis=0)
+    ever = pairs.chances.mean(axis=0), pairs.last_chances.mean(axis=0)
     for cost, chance, matters in zip(pairs[::2], pairs[1::2], ever, strict=True):
         weight = chance.mean(axis=0) + 1e-200
         costs.append(np.add.reduceat(weight * cost, starts) / np.add.reduceat(weight, starts))
@@ -83,10 +82,6 @@ def _pooled(pairs: Pairs, spread: float) -> tuple[Pairs, tuple[Floats, Floats], 
     pooled = Pairs(costs[0], chances[0], costs[1], chances[1])
     together = np.add.reduceat(pairs.chances, starts, axis=1) - pooled.chances
     return pooled, (pooled.first + pooled.later, together), lost
-
-
-def _last_deaths(pairs: Pairs) -> Floats:
-    return pairs.later_chances * (np.cumsum(pairs.first_chances, axis=1) - pairs.first_chances)
 
 
 def _in_blocks(pairs: Pairs, transform: _Transform) -> Complexes:
@@ -120,18 +115,12 @@ def _by_products(turns: Floats, chances: Floats, harmonics: Ints) -> Complexes:
     """With k = a n + b, exp(ikx) = exp(ianx) exp(ibx), so the sum over x is a matrix product."""
     highest = int(harmonics[-1])
     n = isqrt(highest) + 1
-    fine = _geometric(np.exp(2j * np.pi * turns), n)
-    coarse = _geometric(np.exp(2j * np.pi * n * turns), highest // n + 1)
+    fine = geometric(np.exp(2j * np.pi * turns), n)
+    coarse = geometric(np.exp(2j * np.pi * n * turns), highest // n + 1)
     values = ((coarse * chances[:, None]) @ fine.T).reshape(len(chances), -1)
     if len(harmonics) == highest:
         return np.asarray(values[:, 1 : highest + 1])
     return np.asarray(values.take(harmonics, axis=1))
-
-
-def _geometric(ratio: Complexes, terms: int) -> Complexes:
-    table = np.tile(ratio, (terms, 1))
-    table[0] = 1
-    return np.asarray(np.cumprod(table, axis=0))
 
 
 def _by_lattice(turns: Floats, chances: Floats, harmonics: Ints, pooled: bool) -> Complexes:

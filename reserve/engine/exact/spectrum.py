@@ -28,6 +28,7 @@ _CLAIMS_AT_ONCE, _MOST_CLAIMS = 14, 45
 _FEW_LEVELS = 9  # with more, it pays to find the living frequencies at three of them first
 _FIRST_OCTAVE = 64  # harmonics
 _MANY_OUTCOMES = 1_000_000
+_QUICK_LIFE = 6000  # costs times harmonics; below this, setting up a step is most of its time
 _RARE = 0.25
 _SPARSE = 8  # living frequencies are sparse if fewer than one in this many
 _DAMPING_CLAIMS = 25  # so many expected claims damp any frequency but a lattice's
@@ -68,7 +69,7 @@ class Spectrum:
         bands = [harmonics]
         if len(levels) > _FEW_LEVELS:
             spread = np.rint(np.linspace(0.25, 0.75, 3) * levels[-1]).astype(np.intp)
-            harmonics = self._product(harmonics, spread)[0]
+            harmonics = self._product(harmonics, spread, roughly=True)[0]
             levels = levels[weights > self._tolerance / 100 * weights.max()]
             bands = self._octaves(harmonics)
 
@@ -118,8 +119,9 @@ class Spectrum:
         return np.ceil(u * self._period / (2 * np.pi)) if is_plain else np.inf
 
     def _product(
-        self, harmonics: Ints, levels: Ints, directly: bool = False
+        self, harmonics: Ints, levels: Ints, directly: bool = False, roughly: bool = False
     ) -> tuple[Ints, Complexes, Floats]:
+        """`roughly` is quicker with many levels, and is enough to see which harmonics live."""
         blend = self._longevity.blend[levels]
         importance = (self._longevity.weights[levels] / self._longevity.weights.max())[:, None]
         u: Floats = harmonics.astype(float) * (2 * np.pi / self._period)
@@ -135,7 +137,7 @@ class Spectrum:
             last_terms = np.abs(blend @ self._last_terms[:, done])
             if done >= self._uncertain or self._settled(size * importance, last_terms, u):
                 break
-            done = self._multiply_more(product, harmonics, done, blend, directly)
+            done = self._multiply_more(product, harmonics, done, blend, directly, roughly)
 
         cumulants = blend @ (self._to_come[:, done] + self._remainder)
         if not cumulants[:, 1].any():
@@ -182,11 +184,18 @@ class Spectrum:
         return next(self._lives.outcomes(first, first + 1))[1].size > _MANY_OUTCOMES
 
     def _multiply_more(
-        self, product: Complexes, harmonics: Ints, done: int, blend: Floats, directly: bool
+        self,
+        product: Complexes,
+        harmonics: Ints,
+        done: int,
+        blend: Floats,
+        directly: bool,
+        roughly: bool,
     ) -> int:
         """Multiply in the next lives, and return how many are now in."""
         room = _WORKSPACE // (len(harmonics) * max(blend.shape))
-        upto = min(done + max(6, min(room, max(16, done))), self._uncertain)
+        is_quick = len(harmonics) * self._lives.units.ways[done] < _QUICK_LIFE
+        upto = min(done + max(6, min(room, max(64 if is_quick else 16, done))), self._uncertain)
         claims = min(self._claims[done] + _CLAIMS_AT_ONCE, _MOST_CLAIMS)
         rare_upto = int(np.searchsorted(self._claims, claims)) - 1
         lives = self._lives
@@ -200,9 +209,11 @@ class Spectrum:
         for chosen, outcomes in batches:
             if by_logarithms and outcomes.size == 2:
                 chosen, outcomes = self._multiply_rare(product, harmonics, chosen, outcomes, blend)
-            periods = self._period / lives.amount[chosen]
+            periods, to_z = self._period / lives.amount[chosen], blend
+            if roughly:
+                outcomes, to_z = outcomes.blended(blend), np.eye(len(blend))
             each = characteristic(
-                outcomes, self._centres[chosen], periods, harmonics, blend, directly
+                outcomes, self._centres[chosen], periods, harmonics, to_z, directly
             )
             for values, count in zip(each, lives.count[chosen], strict=True):
                 product *= _power(values, count)
@@ -235,5 +246,5 @@ def _power(values: Complexes, count: float) -> Complexes:
 
 def _suffix_sums(values: Floats) -> Floats:
     sums = np.zeros((len(values), values.shape[1] + 1, values.shape[2]))
-    sums[:, :-1] = np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
+    np.cumsum(values[:, ::-1], axis=1, out=sums[:, -2::-1])
     return sums

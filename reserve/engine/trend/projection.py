@@ -9,23 +9,24 @@ The indices of all the fits move together as their steps did.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
 from reserve.engine.arrays import Floats, Ints
-from reserve.engine.basis.mortality import Projection
+from reserve.engine.basis.mortality import Projection, year_by_year
 from reserve.engine.basis.paths import YearsOfAge
 from reserve.engine.trend.models import Fit, Model
+from reserve.read_only import read_only
 
 YEARS = 125  # paths are this long, and stay level after that
 _END_OF_LIFE = 125
 _AGES_FOR_SLOPE = 10
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class Trend:
     """One fit that serves all lives, or the men's and then the women's."""
 
@@ -107,7 +108,7 @@ def expectation_of_life(force: Floats, guide: Floats) -> Floats:
     return np.asarray((alive * -np.expm1(-force) / force).sum(axis=0))
 
 
-@dataclass(frozen=True, eq=False)
+@read_only
 class TrendPaths:
     """Levels of mortality that are whole paths of W, each with a multiplier on the force too."""
 
@@ -142,14 +143,16 @@ class TrendPaths:
         return moved if (factors == 1).all() else np.asarray(moved**factors)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@read_only
 class CentralTrend(Projection):
     """Improvement at the fitted drift: b(x) times the drift, for each year since the base year."""
 
+    _: KW_ONLY
     trend: Trend
     sex: float
 
     def apply(self, q: Floats, ages: Ints, times: Floats) -> Floats:
+        ages, times = year_by_year(ages, q.shape[1]), year_by_year(times, q.shape[1])
         drift = np.concatenate([fit.drift for fit in self.trend.fits])
         yearly = self.trend.b(np.array(self.sex), ages) @ drift
         return 1 - self.trend.model.moved(1 - q, yearly * (self.now + times - self.base_year))
