@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reserve.census.annuities.people import People
 from reserve.census.headcount import Headcount
 from reserve.census.product import Chunk, Prepared, Product
 from reserve.engine.arrays import Floats, Ints
@@ -111,7 +110,11 @@ class _Taker:
         )
         self._kept = SpooledList[KeptRows]()
         self._keep_every_row = bool(settings.per_life or settings.every_row)
-        self._people = People(findings) if product.reading.same_life else None
+        self._people = None
+        if product.reading.same_life:
+            from reserve.census.annuities.people import People
+
+            self._people = People(findings)
         self._headcount = Headcount()
         self._groups: dict[str, int] = {}
         self._classes: dict[float, MortalityClass] = {}
@@ -158,8 +161,8 @@ class _Taker:
     def _with_common_groups(self, chunk: Chunk) -> Rows:
         """Each chunk has numbered its own groups."""
         terms, numbers = chunk.rows.terms, np.zeros(len(chunk.groups))
-        for own in map(int, terms.values("group")):
-            numbers[own] = self._groups.setdefault(chunk.groups[own], len(self._groups))
+        used, common = np.array(terms.values("group"), np.intp), self._groups
+        numbers[used] = [common.setdefault(chunk.groups[own], len(common)) for own in used.tolist()]
         return chunk.rows._replace(terms=terms.replaced(group=numbers[terms["group"].astype(int)]))
 
     def _count(self, rows: Rows) -> None:

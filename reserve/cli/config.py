@@ -22,7 +22,7 @@ from reserve.tables.request import Request, blend_terms
 
 _MOST_BYTES = 1 << 20
 # Text in quotes and comments, which are left alone; and then what word processors put outside them.
-_TYPESET = re.compile(
+_TYPESET = (
     r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
     r"|[\u201c\u201e\u2018]([^\n']*?)[\u201c\u201d\u2019]|[\u00a0\u2007\u2009\u202f\u3000\u200b]"
 )
@@ -81,7 +81,7 @@ def _read(path: str) -> tuple[bytes, dict[str, Any]]:
     with suppress(tomllib.TOMLDecodeError, RecursionError):
         return content, tomllib.loads(text)
     try:
-        return content, tomllib.loads(_TYPESET.sub(_as_plain, text))
+        return content, tomllib.loads(re.sub(_TYPESET, _as_plain, text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         windows_path = " Put a path that has backslashes in single quotes." * ("\\" in text)
         raise InputError(

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from itertools import chain, pairwise
 
@@ -18,6 +18,7 @@ from reserve.errors import InputError
 from reserve.inputs import arrow, limits
 from reserve.inputs.files.chunks import Cells, Row, RowFormat, by_column
 from reserve.inputs.values.numbers import narrow
+from reserve.read_only import read_only
 
 # No text holds this character, so splitting on it leaves each line as one cell.
 ONE_COLUMN = "\x1f"
@@ -42,7 +43,7 @@ GAPS = {
 _Span = tuple[int, int]
 
 
-@dataclass(frozen=True)
+@read_only
 class TextChunk:
     name: str
     data: bytes
@@ -236,9 +237,12 @@ def _likeliest_delimiter(name: str, start: bytes, fit: Fit) -> str:
     sample = b"\n".join(lines).decode(errors="ignore").encode()
     candidates = [mark for mark in "\t;|," if mark.encode() in sample]
     marked = sum(bool(re.search(rb"[\t;|]", line)) for line in lines)
+    has_gaps = any(mark in sample for mark in b' \t"')
 
     @cache
     def merit(delimiter: str) -> tuple[int, int, int]:
+        if delimiter in GAPS and not has_gaps:  # each line is then one cell
+            return merit(ONE_COLUMN)
         rows: list[Row] = []
         with suppress(InputError):  # the sample may stop inside a quoted cell
             rows.extend(TextChunk(name, sample, 1, len(lines), delimiter).rows())

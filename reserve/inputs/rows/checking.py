@@ -31,6 +31,7 @@ from reserve.inputs.rows.repeated_ids import Ids, collect_ids, keys_of_rows
 from reserve.inputs.spool import Spool
 from reserve.inputs.values.columns import ColumnReading, read_column, read_texts, word_labels
 from reserve.inputs.values.fields import Convention, Evidence, FieldKind
+from reserve.read_only import read_only
 
 T = TypeVar("T")
 
@@ -53,7 +54,7 @@ class CheckedChunk(Generic[T]):
     unused: dict[int, set[str]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@read_only
 class Checker(Generic[T]):
     """Checks one chunk at a time. It changes no shared state, so threads can share it."""
 
@@ -208,7 +209,8 @@ def _texts(layout: FileLayout, cells: Cells, numbers: dict[str, Column]) -> dict
 
 def _labels(ids: arrow.Strings | None, lines: Ints, rows: Ints) -> list[str]:
     texts = [""] * len(rows) if ids is None else arrow.take(ids, rows).to_pylist()
-    return [text.strip() or f"row {line}" for text, line in zip(texts, lines[rows], strict=True)]
+    numbered = zip(texts, lines[rows].tolist(), strict=True)
+    return [text.strip() or f"row {line}" for text, line in numbered]
 
 
 def _reject(
@@ -246,8 +248,7 @@ class ParallelChecker(Generic[T]):
 
     def checked_chunks(self) -> Iterator[CheckedChunk[T]]:
         """Yield the checked chunks in the order of the file."""
-        # A spare thread keeps the cores busy while another waits for the interpreter.
-        pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _IN_FLIGHT - 1))
+        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _IN_FLIGHT - 1))
         try:
             while self._fill(pool):
                 chunk, future = self._running.popleft()

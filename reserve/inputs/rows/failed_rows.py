@@ -28,15 +28,15 @@ _TOTAL_LABEL = (
     r"|members|participants|pensioners|retirees|annuitants|employees|policies|records)\b.*)?"
     r"\s*:?\s*$"
 )
-_TOTAL_WORD = re.compile(r"(?i)\b((sub)?totals?|totale|totaal|gesamt|summe|sum|average|mean)\b")
+_TOTAL_WORD = r"(?i)\b((sub)?totals?|totale|totaal|gesamt|summe|sum|average|mean)\b"
 _AVERAGE_LABEL = r"^\s*(averages?|avg):?\s*$"
-_AVERAGE_WORD = re.compile(r"(?i)\b(average|avg|mean)")
-_NOTE_WORD = re.compile(
+_AVERAGE_WORD = r"(?i)\b(average|avg|mean)"
+_NOTE_WORD = (
     r"(?i)(notes?|sources?|generated|exported|extracted|printed|prepared|created|confidential|"
     r"end of|eof|copyright|report|page \d|[\d,]+ (records|rows|lives))\b|[^\d:]{3,}:(\s|$)"
 )
-_NOTE_SIGN = re.compile(r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]")
-_DATE_LIKE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
+_NOTE_SIGN = r"[*†‡©]|#(?![\dA-Z/]+[!?]?$)|//|--|\(.*[a-z]"
+_DATE_LIKE = r"\d+[-/.]\w+[-/.]\d+"
 
 _QUOTE_IT = "quotation marks round any value that holds the delimiter"
 
@@ -79,11 +79,11 @@ def closing_kind(row: Row, layout: FileLayout, after_gap: bool) -> str | None:
         re.search(_TOTAL_LABEL, cell) for cell in row.cells
     ):
         return "total"
-    if _TOTAL_WORD.search(label) and len(label.split()) < 4 and not personal:
+    if re.search(_TOTAL_WORD, label) and len(label.split()) < 4 and not personal:
         return "total"
     if layout.amount in valued and not personal and len(filled) == len(valued):
         return "sum"
-    if _NOTE_WORD.match(label):
+    if re.match(_NOTE_WORD, label):
         return "footnote" if len(valued) <= (":" in label) else None
     fills_the_row = len(filled) > 1 and len(filled) >= layout.row_format.named
     if valued or (fills_the_row and not after_gap and " " not in row.cells[filled[-1]]):
@@ -93,12 +93,16 @@ def closing_kind(row: Row, layout: FileLayout, after_gap: bool) -> str | None:
 
 def _holds_value(cells: list[str], binding: Binding) -> bool:
     text = cells[binding.at] if binding.at < len(cells) else ""
-    return is_number(text) or normalise(text) in binding.field.words or bool(_DATE_LIKE.match(text))
+    return (
+        is_number(text)
+        or normalise(text) in binding.field.words
+        or bool(re.match(_DATE_LIKE, text))
+    )
 
 
 def _reads_as_prose(text: str, at: int, layout: FileLayout, after_gap: bool) -> bool:
     words = len(re.findall(r"[^\W\d_]{2,}", text))
-    if _NOTE_SIGN.match(text) or words >= 4:
+    if re.match(_NOTE_SIGN, text) or words >= 4:
         return True
     first = layout.sample[0].cells[at : at + 1] if layout.sample else []
     # So the text is not a person's name.
@@ -162,7 +166,7 @@ def accept_closing_row(
     if closing.kind == "sum" and not (agrees and totals.rows > 1):
         return False
     findings.note(f"{place}: skipped as a Total row.")
-    is_average = any(map(_AVERAGE_WORD.search, cells))
+    is_average = any(re.search(_AVERAGE_WORD, cell) for cell in cells)
     if stated and not agrees and not (is_average and totals.mean().agrees(stated[-1], mark)):
         findings.warn(
             f"{place}: the Total row says {quoted(stated[-1])}, but the rows add up to "

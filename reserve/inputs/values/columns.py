@@ -27,8 +27,8 @@ from reserve.inputs.values.numbers import (
 )
 
 _SAMPLE = 2048
-_PERIOD = re.compile(r"(?ai)(\d{1,4}(?:\.\d\d?)?) ?(?:years?|yrs?|(months?|mths?))")
-_RATIO = re.compile(r"(?a)(?:(\d\d)[- ])?(\d)/([1-9]) ?(%)?")  # such as 2/3 or 66 2/3%
+_PERIOD = r"(?ai)(\d{1,4}(?:\.\d\d?)?) ?(?:years?|yrs?|(months?|mths?))"
+_RATIO = r"(?a)(?:(\d\d)[- ])?(\d)/([1-9]) ?(%)?"  # such as 2/3 or 66 2/3%
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 _MINUS, _POINT = b"-."
@@ -164,10 +164,10 @@ def _word_value(text: str, binding: Binding) -> float | None:
         return field.blank if binding.required or doubtful else math.nan
     if field.kind is FieldKind.MONEY and is_accounting_zero(text):
         return 0
-    if field.kind is FieldKind.YEARS and (period := _PERIOD.fullmatch(text.strip())):
+    if field.kind is FieldKind.YEARS and (period := re.fullmatch(_PERIOD, text.strip())):
         years = float(period[1]) / (12 if period[2] else 1)
         return years if _in_range(np.array([years]), field)[0] else None
-    if field.kind is FieldKind.FRACTION and (ratio := _RATIO.fullmatch(text.strip())):
+    if field.kind is FieldKind.FRACTION and (ratio := re.fullmatch(_RATIO, text.strip())):
         value = (int(ratio[1] or 0) + int(ratio[2]) / int(ratio[3])) / (100 if ratio[4] else 1)
         return value if _in_range(np.array([value]), field)[0] else None
     return None if text.lstrip().startswith(("=", "#", "-")) else field.words.get(normalise(text))

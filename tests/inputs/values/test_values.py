@@ -49,6 +49,15 @@ def test_what_is_not_an_amount(column, text):
     assert "row 2, column 'income' is" in refusal(column("income", text, "1"))
 
 
+@pytest.mark.parametrize(
+    ("text", "point", "comma"),
+    [("7", 7, 7), ("1.25", 1.25, math.nan), ("1,25", math.nan, 1.25), ("1.250", 1.25, 1250)],
+)
+def test_a_bare_figure_under_each_decimal_mark(text, point, comma):
+    found = [parse_number(text, decimal) for decimal in ("point", "comma")]
+    assert found == pytest.approx([point, comma], nan_ok=True)
+
+
 def test_single_numbers():
     assert [parse_number(text) for text in ("3%", "1e+05", "(2)", "1,00,000")] == [
         0.03,
