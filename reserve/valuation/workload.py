@@ -31,15 +31,16 @@ from reserve.options.settings import Settings
 
 _MINUTES = 2
 _VARIABLE = "RESERVE_MINUTES"
+_TO_LIFT = f"To lift the limit, set the environment variable {_VARIABLE}=0."
 
 # For one date of one life in one scenario. A couple takes some times longer.
-_DATE, _CASH_FLOW_DATE, _COUPLE = 3e-8, 7e-8, 5
+_DATE, _CASH_FLOW_DATE, _COUPLE = 2.5e-8, 7e-8, 5
 # For the exact distribution in one scenario: at one level of mortality, and over all levels.
 _EXACT, _EXACT_OVER_LEVELS = 0.003, 0.03
 _FEW_LIVES = 4  # These are enumerated, which is as quick over all levels as at one.
 _DRAW, _DEATH, _ENTRY = 2.5e-8, 4e-8, 2e-5  # Monte Carlo's; the last is for each distinct life
-_LINE = {"table": 4e-5, "html": 4e-5, "xlsx": 1e-4}
-_PLAIN_LINE = 2e-5
+_LINE, _PLAIN_LINE = {"json": 1e-5, "html": 2.5e-5, "xlsx": 6e-5}, 1e-6
+_MOST_LINES = 3_000_000  # A report is made in memory, and so many take 2 GiB as text.
 _AGE_BY_SUMS, _AGE_BY_INTEGRALS = 5e-5, 2e-3
 
 _SAMPLED = 2000  # model points on a page
@@ -61,8 +62,7 @@ class Work(NamedTuple):
         minutes = _most_seconds() / 60
         return (
             f"{self.what} would take {_duration(self.seconds)} or more, and the limit is "
-            f"{minutes:g} minute{'s' * (minutes != 1)}. {self.remedy} To lift the limit, set the "
-            f"environment variable {_VARIABLE}=0."
+            f"{minutes:g} minute{'s' * (minutes != 1)}. {self.remedy} {_TO_LIFT}"
         )
 
 
@@ -176,6 +176,11 @@ def _listings(census: Census, settings: Settings) -> Iterator[Work]:
             raise InputError(
                 f"{flag} lists {lines:,} {noun}, but a sheet holds {SHEET_ROWS:,} rows at most. "
                 + remedy
+            )
+        if effort * lines > _MOST_LINES and _most_seconds() < inf:
+            raise InputError(
+                f"{flag} lists {lines:,} {noun}, but the limit is {_MOST_LINES // effort:,}. "
+                f"{remedy} {_TO_LIFT}"
             )
         pace = effort * _LINE.get(settings.format or "", _PLAIN_LINE)
         yield Work(pace * lines, f"Listing {lines:,} {noun}", remedy)

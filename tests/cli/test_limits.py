@@ -135,6 +135,8 @@ def test_a_refusal_names_its_limit(folder, command, message):
             "the limit is 2 rows",
         ),
         ("jobs.develop._MOST_CLAIMS", "develop claims.csv --strata 1 --stay 1", 1, "is 2 rows"),
+        ("valuation.workload._MOST_LINES", f"{LIVES} --every-row", 1, "rows, but the limit is 2."),
+        ("valuation.workload._MOST_LINES", f"{LIVES} --by id", 1, "groups, but the limit is 1."),
         ("jobs.check._MOST_SEARCHED", "check lives.csv parts.csv", 0, "stopped after 2,000 rows"),
         ("census.annuities.people.MOST_ROWS", f"{LIVES} --same-life id", 1, "2 rows at most"),
         ("assumptions.mortalities._MOST_TABLES", f"compute tables.csv {GAT}", 1, "2 tables"),
@@ -146,6 +148,12 @@ def test_a_refusal_names_its_limit(folder, command, message):
 def test_a_limit_that_is_costly_to_reach_holds_when_lowered(folder, limit, command, code, message):
     change = f"import reserve.{limit.rpartition('.')[0]}; reserve.{limit} = 2"
     assert message in finish(command, folder, code, change=change)
+
+
+def test_the_limit_on_a_listing_can_be_lifted(folder):
+    change = "import reserve.valuation.workload as workload; workload._MOST_LINES = 2"
+    told = finish(f"{LIVES} --every-row", folder, code=0, change=change, RESERVE_MINUTES="0")
+    assert " 1999 " in told
 
 
 def test_a_comparison_leaves_out_a_monte_carlo_that_is_too_long(folder):
