@@ -10,13 +10,12 @@ import click
 from reserve.cli.destination import Destination
 from reserve.cli.output import tell
 from reserve.cli.progress_bar import progress_bar
-from reserve.errors import InputError
 from reserve.findings import Findings
 from reserve.jobs.job import Job
 from reserve.options.settings import Settings
 from reserve.progress import Progress, waiting
 from reserve.render.formats import render
-from reserve.valuation.results import Checked, PerLife, Valuation
+from reserve.valuation.results import PerLife, Valuation
 
 
 def run(job: Job, files: Sequence[str], options: dict[str, Any], from_config: set[str]) -> None:
@@ -51,8 +50,7 @@ def run(job: Job, files: Sequence[str], options: dict[str, Any], from_config: se
             tell("Note", note)
     for warning in findings.warnings:
         tell("Warning", warning)
-    if isinstance(result, Checked) and result.refusal:
-        raise InputError(result.refusal)
+    result.raise_any_refusal()
     if settings.strict and findings.warnings:
         context.exit(3)
 

@@ -16,7 +16,8 @@ from reserve.jobs.job import ANNUITIES, BASIS, READING, Job
 from reserve.options.settings import Settings
 from reserve.progress import Progress, waiting
 from reserve.valuation.coverage import Coverage
-from reserve.valuation.results import Checked, Code, Totals, whole_if_so
+from reserve.valuation.other_results import Checked, Code
+from reserve.valuation.results import Totals, whole_if_so
 
 _HEADINGS = ("status", "sex", "form", "age_band", "left_out")
 _MOST_SEARCHED = 10_000_000  # rows, which the search holds in memory

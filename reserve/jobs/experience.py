@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from reserve.assumptions.assumptions import Assumptions
 from reserve.errors import InputError, SheetNotChosenError, UsageError
@@ -15,10 +16,12 @@ from reserve.options.settings import Settings
 from reserve.progress import Progress, waiting
 from reserve.tables.request import Request
 from reserve.valuation.results import plain
-from reserve.valuation.study_results import Experience
+
+if TYPE_CHECKING:
+    from reserve.valuation.other_results import Experience
 
 
-def experience(files: Sequence[Source], settings: Settings, progress: Progress) -> Experience:
+def experience(files: Sequence[Source], settings: Settings, progress: Progress) -> "Experience":
     """Actual against expected deaths, and the loading and the level risk that they support.
 
     A file has a row for each life, with birth_date, entry_date, exit_date or death_date, and
@@ -70,7 +73,7 @@ def _beside(
     settings: Settings,
     findings: Findings,
     progress: Progress,
-) -> Experience:
+) -> "Experience":
     """--by is the portfolio's alone. So is --sheet, unless the study is in the same file."""
     from reserve.valuation.experience import measure
     from reserve.valuation.study import take_study

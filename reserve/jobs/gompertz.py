@@ -19,7 +19,8 @@ from reserve.options.settings import Settings
 from reserve.progress import Progress
 from reserve.tables.mortality_tables import choose_tables
 from reserve.tables.sheets.crude_rates import CrudeRates, read_crude_rates
-from reserve.valuation.results import GompertzFit, GompertzValues, whole_if_so
+from reserve.valuation.other_results import GompertzFit, GompertzValues
+from reserve.valuation.results import whole_if_so
 from reserve.valuation.workload import ages_work, refuse_if_long
 
 _ADULT = (40, 100)  # the ages that Carriere fits

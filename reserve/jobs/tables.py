@@ -18,7 +18,7 @@ from reserve.tables.mortality_tables import choose_tables
 from reserve.tables.request import Request
 from reserve.tables.scales import choose_scales
 from reserve.tables.soa import catalogue
-from reserve.valuation.results import TableList, TableRates
+from reserve.valuation.other_results import TableList, TableRates
 
 
 def list_tables(words: Sequence[Source], settings: Settings, progress: Progress) -> TableList:

@@ -6,7 +6,6 @@ Each format's libraries are imported only when it is asked for.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reserve.render.json_text import to_json
 from reserve.render.report import Place, Report, Screen, Section
 from reserve.render.reports import describe
 from reserve.render.reports.basis import audit_section
@@ -58,6 +57,8 @@ FORMATS = {
 
 def render(result: JobResult, format: Format, screen: Screen, summary: bool = False) -> bytes:
     if format.draw is None:
+        from reserve.render.json_text import to_json
+
         return to_json(result)
     report, findings = describe(result), result.findings
     sections = report.answer_alone() if summary else list(report.sections)

@@ -3,13 +3,15 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import IntEnum, auto
 from itertools import repeat
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from reserve.engine.arrays import Floats, alike
+from reserve.read_only import read_only
 from reserve.valuation.many import Many
 
 Sheet = Literal["Summary", "Worksheet", "Cash flows", "Residuals", "Basis"]
@@ -35,13 +37,24 @@ class Number(NamedTuple):
         decimals = np.broadcast_to(self.decimals, self.value.shape)
         texts = np.empty(len(decimals), object)
         for places in np.flatnonzero(np.bincount(decimals)).tolist():
-            # Counts, ages and incomes repeat, and each is written only once.
-            values, which = np.unique(self.value[decimals == places], return_inverse=True)
-            written = list(map(format, values.tolist(), repeat(self._spec(places))))
+            values = self.value[decimals == places].astype(float)
+            # Figures that round alike are written only once.
+            firsts, which = alike([self._last_places(values, places)])
+            written = list(map(format, values[firsts].tolist(), repeat(self._spec(places))))
             texts[decimals == places] = np.array(written, object)[which]
         for at in np.flatnonzero(~np.isfinite(self.value)):
             texts[at] = str(Number(self.value[at]))
         return list(texts.tolist())
+
+    def _last_places(self, values: Floats, decimals: int) -> Floats:
+        """Numbers that are equal only for figures that are shown alike."""
+        if self.style == "scientific":
+            return values
+        with np.errstate(invalid="ignore", over="ignore"):
+            scaled = values * 10.0 ** (decimals + 2 * (self.style == "percent"))
+            clear = np.abs(scaled % 1 - 0.5) > 1e-14 * np.abs(scaled) + 1e-14
+        # One that is too near a half to call, or too large, gets a number of its own.
+        return np.where(clear, np.rint(scaled), np.arange(len(values)) + 0.5)
 
     def _spec(self, decimals: int) -> str:
         sign, grouping, kind = {
@@ -90,7 +103,7 @@ class Table(NamedTuple):
         return texts + [shown(row[column]) for row in ending]
 
 
-@dataclass(frozen=True)
+@read_only
 class Chart:
     """Bars between edges, with perhaps a line through their middles and marks along the axis."""
 
@@ -240,14 +253,15 @@ class Screen(NamedTuple):
 
 
 # Control characters, and the marks that reorder or break the text around them.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNSAFE = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 
 
 def shown(cell: Cell) -> str:
     """Text with anything unsafe spelled out, so that it can do nothing but be read."""
-    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(cell))
+    text = str(cell)
+    return text if text.isprintable() else re.sub(_UNSAFE, lambda c: ascii(c[0])[1:-1], text)
 
 
 def all_shown(texts: list[str]) -> list[str]:
-    """One search of them all is much quicker than a search of each."""
-    return list(map(shown, texts)) if _UNSAFE.search("".join(texts)) else texts
+    """One look at them all is much quicker than a look at each."""
+    return texts if "".join(texts).isprintable() else list(map(shown, texts))

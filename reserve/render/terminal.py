@@ -9,8 +9,6 @@ from itertools import repeat, zip_longest
 from typing import NamedTuple
 
 from rich.cells import cell_len, chop_cells
-from rich.color import ColorSystem
-from rich.style import Style
 
 from reserve.render.plot import plot, plot_fan, plot_map, plot_rates
 from reserve.render.report import (
@@ -32,8 +30,9 @@ _FOLD_TEXT_TO = 14
 class _Column(NamedTuple):
     heading: str
     cells: list[str]
-    sizes: list[int]  # the room that each cell takes, which for wide characters is not its length
+    is_ascii: bool  # if not, a cell may take more room than its length
     is_text: bool
+    widest_cell: int
     width: int
 
 
@@ -42,8 +41,9 @@ def to_text(report: Report, screen: Screen) -> str:
     for section in report.sections:
         if section.on_screen:
             lines += ["", *_paragraph(section.title, screen, "bold cyan")]
-            parts = [part for block in section.blocks for part in _parts(block, screen)]
-            lines += [line for part in parts for line in ["", *part]][1:]
+            parts = (part for block in section.blocks for part in _parts(block, screen))
+            for number, part in enumerate(parts):
+                lines += ["", *part] if number else part
     if report.finding:
         lines += ["", *_paragraph(report.finding, screen, "bold")]
     return "\n".join(map(str.rstrip, [*lines, ""], repeat(" ")))
@@ -87,9 +87,10 @@ def _panels(table: Table, width: int) -> list[list[_Column]]:
     columns = []
     for index, heading in enumerate(map(shown, table.headings)):
         cells = table.texts(index)
-        sizes = list(map(len if "".join(cells).isascii() else cell_len, cells))
-        least = max([*sizes, *map(cell_len, heading.split())])
-        columns.append(_Column(heading, cells, sizes, table.is_text(index), least))
+        is_ascii = all(map(str.isascii, cells))
+        size = max(map(len if is_ascii else cell_len, cells), default=0)
+        least = max([size, *map(cell_len, heading.split())])
+        columns.append(_Column(heading, cells, is_ascii, table.is_text(index), size, least))
     while _span(columns, 1) > width:
         at, widest = max(enumerate(columns), key=lambda pair: pair[1].width * pair[1].is_text)
         if not widest.is_text or widest.width <= _FOLD_TEXT_TO:
@@ -131,9 +132,9 @@ def _table(columns: list[_Column], has_total: bool, screen: Screen) -> Iterator[
     folded = {
         at
         for each in columns
-        if max(each.sizes, default=0) > each.width
-        for at, size in enumerate(each.sizes)
-        if size > each.width
+        if each.widest_cell > each.width
+        for at, cell in enumerate(each.cells)
+        if cell_len(cell) > each.width
     }
     for at, line in enumerate(body):
         if at in folded:
@@ -146,7 +147,7 @@ def _table(columns: list[_Column], has_total: bool, screen: Screen) -> Iterator[
 
 
 def _all_padded(column: _Column) -> Iterator[str]:
-    if "".join(column.cells).isascii():
+    if column.is_ascii:
         return map(str.ljust if column.is_text else str.rjust, column.cells, repeat(column.width))
     return map(_padded, column.cells, repeat(column.width), repeat(column.is_text))
 
@@ -176,4 +177,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 def _styled(text: str, style: str, screen: Screen) -> str:
     if not (screen.colour and style):
         return text
+    from rich.color import ColorSystem  # a pipe or a file need not load these
+    from rich.style import Style
+
     return Style.parse(style).render(text, color_system=ColorSystem.STANDARD)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 
@@ -19,9 +19,11 @@ from reserve.valuation.results import (
     PerLife,
     Valuation,
 )
-from reserve.valuation.study_results import StudyRow
 
-G = TypeVar("G", Group, GroupFlows, StudyRow)
+if TYPE_CHECKING:
+    from reserve.valuation.other_results import StudyRow
+
+G = TypeVar("G", Group, GroupFlows, "StudyRow")
 
 _LARGEST_SHOWN = 5
 _BAND = 5  # years of age

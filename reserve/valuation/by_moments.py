@@ -29,7 +29,8 @@ from reserve.options.settings import Settings
 from reserve.progress import Progress
 from reserve.tables.model import MortalityTable
 from reserve.valuation.coverage import Coverage
-from reserve.valuation.results import ByMoments, NetPremiumValuation
+from reserve.valuation.other_results import ByMoments
+from reserve.valuation.results import NetPremiumValuation
 from reserve.valuation.value import described_basis, net_premium_valuation
 
 _SMALL_FILE = 65_536  # bytes

@@ -19,8 +19,8 @@ from reserve.errors import InputError
 from reserve.findings import Findings
 from reserve.options.settings import Settings
 from reserve.valuation.breakdown import BLANK, in_natural_order
+from reserve.valuation.other_results import Drift, Experience, Ratio, StudyRow
 from reserve.valuation.study import Study
-from reserve.valuation.study_results import Drift, Experience, Ratio, StudyRow
 
 _BAND = 5
 _MOST_SD = 0.99

@@ -1,4 +1,4 @@
-"""Results, as plain data. The fields are the keys of the JSON output.
+"""The results of a valuation, as plain data. The fields are the keys of the JSON output.
 
 A result is made of parts, whose fields stand beside the result's own in JSON. None marks what does
 not apply or was not asked for, and is left out of JSON. NaN and infinity mark a figure that does
@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reserve.census.headcount import Subtotal
-from reserve.census.oddities import Oddity
 from reserve.engine.arrays import Floats
 from reserve.engine.distribution import Distribution
-from reserve.findings import ColumnRead, Findings, InputRecord
+from reserve.findings import Findings, InputRecord
+from reserve.read_only import read_only
 from reserve.valuation.many import Many
 from reserve.version import __version__
 
@@ -39,12 +38,15 @@ class JobResult:
     def audit(self) -> Audit:
         return Audit(__version__, self.findings.inputs)
 
+    def raise_any_refusal(self) -> None:
+        """A report on bad input is shown first, and only then does the command fail."""
+
     def to_dict(self) -> dict[str, Any]:
         told = {"notes": self.findings.notes, "warnings": self.findings.warnings}
         return {**plain(self), **plain(told), "audit": plain(self.audit)}
 
 
-@dataclass(frozen=True)
+@read_only
 class Part:
     """Figures that belong together."""
 
@@ -157,7 +159,7 @@ class PerLife(NamedTuple):
     columns: dict[str, Floats]
 
 
-@dataclass(frozen=True)
+@read_only
 class Totals(Part):
     """The size of what was valued."""
 
@@ -168,7 +170,7 @@ class Totals(Part):
     reported: float | None = None
 
 
-@dataclass(frozen=True)
+@read_only
 class NetPremiumValuation(Part):
     net_premiums: float
     value_of_sums_assured: float
@@ -180,7 +182,7 @@ class NetPremiumValuation(Part):
         return cls(premiums, claims, income, claims - income)
 
 
-@dataclass(frozen=True)
+@read_only
 class Answer(Part):
     """The reserves, and how they were found."""
 
@@ -197,7 +199,7 @@ class Answer(Part):
         return not math.isnan(self.exact_error)
 
 
-@dataclass(frozen=True)
+@read_only
 class Sufficiency(Part):
     """The probability that a given fund is enough."""
 
@@ -206,27 +208,27 @@ class Sufficiency(Part):
     exact_sufficiency: float
 
 
-@dataclass(frozen=True)
+@read_only
 class StopLoss(Part):
     retention: float
     stop_loss: float
     exact_stop_loss: float
 
 
-@dataclass(frozen=True)
+@read_only
 class Sensitivity(Part):
     stresses: list[Stress]
     duration: float
     convexity: float
 
 
-@dataclass(frozen=True)
+@read_only
 class DevelopedClaims(Part):
     development: Developed
     strata: list[Group]
 
 
-@dataclass(frozen=True)
+@read_only
 class CompoundCumulants(Part):
     count_cumulants: list[float]
     claim_cumulants: list[float]
@@ -273,29 +275,6 @@ class GroupFlows(NamedTuple):
     rows: list[Year]
 
 
-class Code(NamedTuple):
-    """One of the words in a column of codes."""
-
-    column: str
-    code: str
-    meaning: str | None
-    rows: int
-    annual_income: float
-
-
-@dataclass(kw_only=True)
-class Checked(JobResult):
-    """How a census was read. One that would be refused has only its columns, and the reason."""
-
-    rows: int | None = None
-    totals: Totals = field(default_factory=Totals)
-    columns: list[ColumnRead] = field(default_factory=list)
-    codes: list[Code] = field(default_factory=list)
-    counts: dict[str, list[Subtotal]] = field(default_factory=dict)
-    doubts: list[Oddity] = field(default_factory=list)
-    refusal: str | None = None
-
-
 @dataclass(kw_only=True)
 class Projected(JobResult):
     """Cash flows by year."""
@@ -306,55 +285,6 @@ class Projected(JobResult):
     rows: list[Year]
     groups: list[GroupFlows] | None = None
     drawn: bool = field(default=False, metadata=NOT_IN_JSON)
-
-
-@dataclass(kw_only=True)
-class ByMoments(JobResult):
-    """Joseph's approximations. The true figures are known only when the policies are."""
-
-    net_premium: NetPremiumValuation | None = None
-    offices: list[dict[str, Any]] = field(default_factory=list)
-    formulae: list[dict[str, Any]] = field(default_factory=list)
-
-
-@dataclass(kw_only=True)
-class Listing(JobResult):
-    rows: list[dict[str, Any]]
-
-
-class CumulantsByAge(Listing):
-    """One life's cumulants at each age."""
-
-
-class TableList(Listing):
-    """Names and titles of tables and scales."""
-
-
-class TableRates(Listing):
-    """A table's or a scale's rates."""
-
-
-class GompertzValues(Listing):
-    """Continuous assurances, annuities and lifetimes at each age."""
-
-
-@dataclass(kw_only=True)
-class GompertzFit(Listing):
-    m: float
-    sigma: float
-    B: float
-    c: float
-    loss: float
-
-
-@dataclass(kw_only=True)
-class TrendFit(JobResult):
-    """Under CBD, a fit's b, k, drift and sigma have an entry for each of its two indices."""
-
-    model: str
-    fits: list[dict[str, Any]]
-    # Of the indices' yearly steps: a number for two indices, a matrix for four, and NaN for one.
-    correlation: float | list[list[float]]
 
 
 def whole_if_so(number: float) -> float:

@@ -17,6 +17,7 @@ from pytest import approx
 
 import reserve
 from reserve.render.report import Number
+from reserve.render.reports.parts import _shares
 from tests.support import EXAMPLES, GAT, PLAN, data, each, rates, run
 
 COMMANDS = {
@@ -343,6 +344,22 @@ def test_a_listing_is_its_own_summary():
 def test_a_column_is_written_as_its_figures_are_one_by_one(figures, style):
     values, decimals = map(np.array, zip(*figures, strict=True))
     assert Number(values, decimals, style).texts() == [str(Number(*f, style)) for f in figures]
+
+
+@pytest.mark.parametrize(("style", "spec"), [("fixed", "z,.2f"), ("percent", "z,.2%")])
+@pytest.mark.parametrize("step", [0.005, 0.00005])
+@pytest.mark.parametrize("start", [-0.3, 1e9, 1e14])
+def test_neighbours_on_either_side_of_a_half_are_each_rounded_their_own_way(
+    style, spec, step, start
+):
+    halves = start + step * np.arange(300)
+    values = np.hstack([halves, np.nextafter(halves, np.inf), np.nextafter(halves, -np.inf)])
+    assert Number(values, 2, style).texts() == [format(value, spec) for value in values]
+
+
+def test_a_tiny_share_is_shown_down_to_its_first_digit():
+    shares = np.array([0.5, 0, 9.4e-5, 9.6e-5, 9.6e-6, -3e-7])
+    assert _shares(shares).texts() == ["50.00%", "0.00%", "0.009%", "0.01%", "0.001%", "-0.00003%"]
 
 
 def test_long_lists_are_whole_and_in_order_in_every_format(write):

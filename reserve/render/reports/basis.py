@@ -1,15 +1,15 @@
-"""What was assumed, and the audit trail."""
+"""What was assumed, who was counted, and the audit trail."""
 
 from calendar import month_name
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from math import isfinite
 from typing import Any
 
+from reserve.census.headcount import Subtotal
 from reserve.engine.basis.fractional import WOOLHOUSE
 from reserve.engine.trend.models import MODELS
 from reserve.inputs.text import quoted
 from reserve.render.report import Block, Cell, Facts, Number, Place, Section, Sheet, Table
-from reserve.render.reports.census import count_tables
 from reserve.render.reports.figures import as_given, percent, to_the_cent
 from reserve.valuation.results import JobResult, Totals
 
@@ -35,6 +35,7 @@ _ASSUMED = {
     "tranche": ("Tranches", "{}"),
     "same_life": ("One person", "all rows with the same {}"),
 }
+_COUNTED_BY = {"age_band": "Age", "left_out": "Left out"}
 _AGE_BASES = {"nearest": "nearest birthday", "last": "last birthday", "exact": "exact"}
 _CONVENTIONS = {
     False: "at the anniversary, just before the premium; claims at the end of the year of death",
@@ -46,6 +47,21 @@ def basis_section(result: JobResult) -> Section:
     counts = count_tables(result.basis.get("counts", {}))
     facts = Facts([*_block(result), *_assumptions(result)])
     return Section("Basis", [facts, *counts], "Basis", place=Place.BASIS)
+
+
+def count_tables(counts: Mapping[str, Sequence[Subtotal]]) -> Iterator[Table]:
+    for heading, lines in counts.items():
+        if lines:
+            rows, lives, income = (sum(column) for column in [*zip(*lines, strict=True)][1:])
+            yield Table(
+                [_COUNTED_BY.get(heading, heading.capitalize()), "Rows", "Lives", "Income a year"],
+                [_count_line(each) for each in lines],
+                _count_line(Subtotal("Total", rows, lives, income)) if len(lines) > 1 else None,
+            )
+
+
+def _count_line(count: Subtotal) -> list[Cell]:
+    return [count.name, Number(count.rows), as_given(count.lives), Number(count.annual_income, 2)]
 
 
 def who_and_basis(result: JobResult, sheet: Sheet = "Summary") -> Iterator[Section]:

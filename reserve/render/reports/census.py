@@ -1,14 +1,12 @@
-"""The report of `reserve check`, and the counts that a valuation shows too."""
+"""The report of `reserve check`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from reserve.census.headcount import Subtotal
 from reserve.render.report import Block, Cell, Facts, Number, Place, Report, Section, Table
+from reserve.render.reports.basis import count_tables
 from reserve.render.reports.figures import as_given
-from reserve.valuation.results import Checked
-
-_TITLES = {"age_band": "Age", "left_out": "Left out"}
+from reserve.valuation.other_results import Checked
 
 
 def describe_check(result: Checked) -> Report:
@@ -36,21 +34,6 @@ def describe_check(result: Checked) -> Report:
         ]
         sections.append(Section("Rows that look wrong", blocks, place=Place.ANSWER))
     return Report("Check of a census", sections, list(_records(result)), _finding(result))
-
-
-def count_tables(counts: Mapping[str, Sequence[Subtotal]]) -> Iterator[Table]:
-    for heading, lines in counts.items():
-        if lines:
-            rows, lives, income = (sum(column) for column in [*zip(*lines, strict=True)][1:])
-            yield Table(
-                [_TITLES.get(heading, heading.capitalize()), "Rows", "Lives", "Income a year"],
-                [_line(each) for each in lines],
-                _line(Subtotal("Total", rows, lives, income)) if len(lines) > 1 else None,
-            )
-
-
-def _line(count: Subtotal) -> list[Cell]:
-    return [count.name, Number(count.rows), as_given(count.lives), Number(count.annual_income, 2)]
 
 
 def _columns(result: Checked) -> Section:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from reserve.engine.arrays import Floats
+from reserve.engine.arrays import Floats, different
 from reserve.render.report import Block, Cell, Chart, Number, Place, Ranking, Section, Table
 from reserve.render.reports.figures import Money, as_given, percent
 from reserve.render.reports.reserves import levels, mean_name
@@ -220,9 +220,9 @@ def _share(value: float) -> Number:
 
 
 def _shares(values: Floats) -> Number:
-    """A column of shares. A tiny one's decimals depend only on its first digit and its size."""
-    decimals, tiny = np.full(len(values), 2), np.abs(values) < _TINY_SHARE
-    rounded = list(map("{:.1g}".format, values[tiny].tolist()))
-    needed = {text: percent(float(text)).decimals if float(text) else 2 for text in set(rounded)}
-    decimals[tiny] = list(map(needed.__getitem__, rounded))
+    """A column of shares. A tiny one is shown down to its first digit."""
+    decimals, tiny = np.full(len(values), 2), (np.abs(values) < _TINY_SHARE) & (values != 0)
+    # From 9.5 up, a first digit is rounded into the place before it.
+    places, which = different(np.floor(np.log10(np.abs(values[tiny]) / 0.95)))
+    decimals[tiny] = np.take([percent(10.0**place).decimals for place in places], which)
     return Number(values, decimals, "percent")
