@@ -45,6 +45,9 @@ def compute(path: str, *flags: str) -> Job:
     return Job([RESERVE, "compute", path, *flags])
 
 
+TEN_LIVES = compute(str(EXAMPLES / "pension_plan.csv"), "--table", "gat51m", "--rate", "0.04")
+
+
 def pandas(path: str) -> Job:
     return Job([sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"])
 
@@ -65,13 +68,12 @@ def report(
 
 
 class Benchmarks:
-    def __init__(self, folder: Path, rounds: int, rivals: str) -> None:
-        self._folder, self._rounds, self._rivals = folder, rounds, rivals
+    def __init__(self, folder: Path, rounds: int, rivals: str, released: str) -> None:
+        self._folder, self._rounds, self._rivals, self._released = folder, rounds, rivals, released
 
     def reading(self) -> None:
         example, million = str(EXAMPLES / "pension_plan.csv"), self._file("plain", 10**6)
-        jobs = compute(example, "--table", "gat51m", "--rate", "0.04"), pandas(example)
-        ours, theirs = side_by_side(jobs, self._rounds)
+        ours, theirs = side_by_side([TEN_LIVES, pandas(example)], self._rounds)
         report("the ten-life example", ours, theirs, 1.0)
         ours, theirs = side_by_side([compute(million, *PLAIN), pandas(million)], self._rounds)
         report("1,000,000 lives", ours, theirs, 1.0)
@@ -89,6 +91,16 @@ class Benchmarks:
         losses = Job([RESERVE, "collective", "--frequency", "poisson:mean=100", "--severity", path])
         ours, theirs = side_by_side([losses, pandas(path)], self._rounds)
         report("one column of 1,000,000 losses", ours, theirs, 2)
+
+    def release(self) -> None:
+        """New features must not slow the runs that do not use them."""
+        runs = {"the ten-life example": TEN_LIVES} | {
+            f"{rows:,} lives": compute(self._file("plain", rows), *PLAIN) for rows in (10**6, 10**7)
+        }
+        for work, job in runs.items():
+            jobs = job, Job([self._released, *job.command[1:]])
+            ours, theirs = side_by_side(jobs, self._rounds)
+            report(f"{work}, against the release", ours, theirs, 1.0)
 
     def workbooks(self) -> None:
         path = str(self._folder / "plain.xlsx")
@@ -133,9 +145,8 @@ class Benchmarks:
                     10,
                 ),
             )
-        ten = str(EXAMPLES / "pension_plan.csv")
         self._against_plain(
-            compute(ten, "--table", "gat51m", "--rate", "0.04"),
+            TEN_LIVES,
             ("1,000 scenarios on ten lives", ["--scenarios", thousand], 10),
             (
                 "`--longevity-sd 0.6` and 5 scenarios on ten lives",
@@ -252,18 +263,23 @@ def main() -> None:
     ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", default=usual, help=f"of {', '.join(usual)} and endless"
+        "parts", nargs="*", default=usual, help=f"of {', '.join(usual)}, endless and release"
     )
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--rivals", default=sys.executable, help="a Python that has the rivals")
+    parser.add_argument("--released", default="", help="the `reserve` command of the last release")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - {*usual, "endless"}:
+    if unknown := set(arguments.parts) - {*usual, "endless", "release"}:
         parser.error(f"no such part: {', '.join(unknown)}")
+    if "release" in arguments.parts and not arguments.released:
+        parser.error("the part release needs --released")
     # An installed package is compiled already, as the yardsticks are; a checkout may not be.
     compileall.compile_dir(ROOT / "reserve", quiet=1)
     print("| work | reserve | memory | yardstick | ratio | target |\n" + "| --- " * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        benchmarks = Benchmarks(Path(folder), arguments.rounds, arguments.rivals)
+        benchmarks = Benchmarks(
+            Path(folder), arguments.rounds, arguments.rivals, arguments.released
+        )
         for part in arguments.parts:
             getattr(benchmarks, part)()
 

@@ -3,10 +3,13 @@
 import os
 import statistics
 import subprocess
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+
+# Characters of a job's output. Linux counts this process's memory as the least that a job has used.
+_MOST_KEPT = 100_000
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,14 @@ def measure(job: Job) -> Measure:
     start = time.perf_counter()
     feeder = subprocess.Popen(job.fed_by, stdout=subprocess.PIPE) if job.fed_by else None
     stdin = feeder.stdout if feeder else subprocess.DEVNULL
-    streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(job.command, stdin=stdin, text=True, **streams) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
+    with tempfile.TemporaryFile("w+") as printed:
+        with subprocess.Popen(
+            job.command, stdin=stdin, stdout=printed, stderr=subprocess.DEVNULL
+        ) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        printed.seek(0)
+        output = printed.read(_MOST_KEPT)
     if status:
         raise SystemExit(f"This failed; run it to see why: {' '.join(job.command)}")
     if feeder:
