@@ -118,7 +118,7 @@ def _blurred(
     harmonics, values, doubt = spectrum.up_to(highest)
 
     last = int(harmonics.max(initial=1))
-    points = _power_of_two(min(max(_FEWEST_POINTS, 16 * last), 2 * highest + 2))
+    points = _power_of_two(min(max(_FEWEST_POINTS, 32 * last), 2 * highest + 2))
     step = period / points
     # The sinc turns a density at each point into the probability of the step around it.
     chances = _masses(harmonics, values * np.sinc(harmonics / points), points)

@@ -93,6 +93,7 @@ class Spectrum:
             if len(bands) > 1 and np.abs(total[band]).max() < self._tolerance / 10:
                 harmonics = harmonics[harmonics <= band[-1]]
                 break
+        harmonics = harmonics[total[harmonics] != 0]
         return harmonics, total[harmonics], doubt
 
     def _octaves(self, harmonics: Ints) -> list[Ints]:
