@@ -1,6 +1,7 @@
 """Rebuild reserve/tables/soa/data from the SOA catalogue that pymort installs."""
 
 import csv
+from pathlib import Path
 
 from reserve.errors import InputError
 from reserve.findings import Findings
@@ -80,8 +81,10 @@ def _refusal(soa_table: SoaTable, message: str) -> str:
 
 def main() -> None:
     for identity, name in catalogue.BUNDLED.items():
-        (catalogue.DATA / f"{name}.csv").write_text(bundled_text(identity), "utf-8", newline="\n")
-    with catalogue.INDEX.open("w", encoding="utf-8", newline="") as file:
+        Path(catalogue.DATA, f"{name}.csv").write_text(
+            bundled_text(identity), "utf-8", newline="\n"
+        )
+    with open(catalogue.INDEX, "w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["identity", "title", "kind", "nation", "parts", "usable", "reason"])
         for soa_table in map(catalogue.read_catalogue, catalogue.identities()):

@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from hashlib import sha256
 from typing import Any
 
 import click
@@ -37,7 +36,7 @@ def load_config(ctx: click.Context, param: click.Parameter, paths: Sequence[str]
     if len(paths) > 1 or not paths[0]:
         raise UsageError("--config takes the name of one file.")
     own = {param.name for param in ctx.command.params}
-    content, entries = _read(path := paths[0])
+    digest, entries = _read(path := paths[0])
     ctx.default_map = defaults = {}
     for key, value in entries.items():
         name = option_name(key)
@@ -48,7 +47,7 @@ def load_config(ctx: click.Context, param: click.Parameter, paths: Sequence[str]
             )
         if name in own:
             defaults[name] = _as_typed(OPTIONS[name], value, path, key)
-    ctx.meta["config"] = [InputRecord("config", path, sha256(content).hexdigest(), len(entries))]
+    ctx.meta["config"] = [InputRecord("config", path, digest, len(entries))]
 
 
 def settle(
@@ -70,18 +69,21 @@ def settle(
     return {name: options[name] for name in options if name in standing}, filed - dropped
 
 
-def _read(path: str) -> tuple[bytes, dict[str, Any]]:
+def _read(path: str) -> tuple[str, dict[str, Any]]:
+    """A file's SHA-256, and its entries."""
+    import hashlib
     import tomllib
 
     with open(path, "rb") as file:
         content = file.read(_MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         raise InputError(f"{path} is over 1 MiB, too large for a file of options.")
+    digest = hashlib.sha256(content).hexdigest()
     text = re.sub("\r\n?", "\n", _decoded(path, content))
     with suppress(tomllib.TOMLDecodeError, RecursionError):
-        return content, tomllib.loads(text)
+        return digest, tomllib.loads(text)
     try:
-        return content, tomllib.loads(re.sub(_TYPESET, _as_plain, text))
+        return digest, tomllib.loads(re.sub(_TYPESET, _as_plain, text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         windows_path = " Put a path that has backslashes in single quotes." * ("\\" in text)
         raise InputError(

@@ -92,6 +92,8 @@ def distinct(keys: Floats) -> tuple[Floats, Ints]:
 
 def different(values: Floats | Ints) -> tuple[NDArray[Any], Ints]:
     """The different values, rising, and which of them each one is. It suits values that repeat."""
+    if 1 < len(values) <= _FEW:
+        return np.unique(values, return_inverse=True)
     firsts, which = alike([values])
     if len(firsts) < 2:
         return values[firsts], which

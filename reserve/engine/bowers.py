@@ -57,7 +57,7 @@ def deviate(y: Any, gamma: Any, order: int) -> Any:
     """Step 5. The Cornish-Fisher series, his (1), which corrects a normal deviate y.
 
     Each bracket uses one more cumulant, up to `order`. He stops at the fifth; the last bracket is
-    from Abramowitz and Stegun, 26.2.49. y may be a number, an array or a polynomial.
+    from Abramowitz and Stegun, 26.2.49. y may be a number or an array.
     """
     g1, g2, g3, g4 = gamma
     x = y

@@ -48,8 +48,10 @@ class Option(NamedTuple):
 
 
 def _value(topic: str, metavar: str, help: str, parser: parse.Parser, default: T, **more: Any) -> T:
-    option = Option(topic, metavar, help, parser, **more)
-    return field(default_factory=lambda: default, metadata={"option": option})
+    metadata = {"option": Option(topic, metavar, help, parser, **more)}
+    if isinstance(default, dict):
+        return field(default_factory=lambda: default, metadata=metadata)
+    return field(default=default, metadata=metadata)
 
 
 def _switch(topic: str, help: str) -> bool:

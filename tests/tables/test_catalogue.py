@@ -1,4 +1,5 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,7 +46,7 @@ def check_select_rates_run_up_to_ultimate(identity, life):
 
 @pytest.mark.parametrize("shard", range(SHARDS))
 def test_every_table_loads_or_is_refused_as_the_index_says(shard):
-    with catalogue.INDEX.open(encoding="utf-8", newline="") as file:
+    with open(catalogue.INDEX, encoding="utf-8", newline="") as file:
         rows = list(csv.reader(file))[1:]
     for identity, row in zip(
         catalogue.identities()[shard::SHARDS], rows[shard::SHARDS], strict=True
@@ -66,7 +67,7 @@ def test_every_table_loads_or_is_refused_as_the_index_says(shard):
 
 @pytest.mark.parametrize(("identity", "name"), catalogue.BUNDLED.items())
 def test_bundled_tables_are_not_stale(identity, name):
-    assert (catalogue.DATA / f"{name}.csv").read_text("utf-8") == rebuild_tables.bundled_text(
+    assert Path(catalogue.DATA, f"{name}.csv").read_text("utf-8") == rebuild_tables.bundled_text(
         identity
     )
     assert catalogue.load_soa_table(identity).parts == catalogue.read_catalogue(identity).parts

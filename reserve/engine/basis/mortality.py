@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from hashlib import blake2b
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,7 +114,8 @@ class MortalityClass(NamedTuple):
     @property
     def key(self) -> float:
         """A number that stands for the class among terms, the same in every thread and run."""
-        return float(int.from_bytes(blake2b(repr(tuple(self)).encode(), digest_size=6).digest()))
+        # The hash of a text changes from run to run, but that of a tuple of numbers does not.
+        return float(hash(tuple(repr(self).encode())) % 2**48)
 
 
 @read_only

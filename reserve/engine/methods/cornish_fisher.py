@@ -41,9 +41,15 @@ class CornishFisher(Distribution):
 
     @cached_property
     def _cost(self) -> Floats:
-        """The cost as a polynomial in the normal deviate, highest power first."""
-        x = bowers.deviate(np.poly1d([1.0, 0.0]), bowers.gammas(self.cumulants), self.order)
-        return np.asarray((x * sqrt(self.cumulants[1]) + self.cumulants[0]).coeffs)
+        """The cost as a polynomial in the normal deviate, highest power first.
+
+        It has as many coefficients as the series has cumulants, so that many values fix it.
+        """
+        y = np.linspace(-2, 2, self.order)
+        x = bowers.deviate(y, bowers.gammas(self.cumulants), self.order)
+        cost = np.linalg.solve(np.vander(y), x) * sqrt(self.cumulants[1])
+        cost[-1] += self.cumulants[0]
+        return np.asarray(cost, float)
 
     def _mean_above(self, y: float) -> float:
         """E[cost; Y > y], from the same partial mean of each power of a normal Y.

@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import hashlib
 import os
 import sys
 import tempfile
@@ -46,12 +45,17 @@ class _Meter:
 
     def __init__(self, file: IO[bytes], digest: bool) -> None:
         self._file = file
-        self.hash = hashlib.sha256() if digest else None
+        self.hash = None
+        if digest:
+            import hashlib  # it loads OpenSSL, which a run with no audit trail can do without
+
+            self.hash = hashlib.sha256()
         self.done = 0
-        self._unread = self.start = self._fetch(2)
+        start = self._fetch(BLOCK_BYTES)
+        self.is_gzip, self._unread = start.startswith(b"\x1f\x8b"), BytesIO(start)
 
     def read(self, size: int, /) -> bytes:
-        early, self._unread = self._unread[:size], self._unread[size:]
+        early = self._unread.read(size)
         return early + self._fetch(size - len(early))
 
     def seek(self, offset: int, /) -> int:
@@ -74,7 +78,7 @@ class ByteStream:
         self._unpacked = 0
         self._meter = _Meter(file, digest)
         self._read: Callable[[int], bytes] = self._meter.read
-        if self._meter.start == b"\x1f\x8b":
+        if self._meter.is_gzip:
             self._read = gzip.GzipFile(fileobj=self._meter, mode="rb").read
         self.first_block = self._next_block()
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -240,20 +240,37 @@ def _likeliest_delimiter(name: str, start: bytes, fit: Fit) -> str:
     has_gaps = any(mark in sample for mark in b' \t"')
 
     @cache
-    def merit(delimiter: str) -> tuple[int, int, int]:
+    def split(delimiter: str) -> tuple[list[Row], int]:
         if delimiter in GAPS and not has_gaps:  # each line is then one cell
-            return merit(ONE_COLUMN)
+            return split(ONE_COLUMN)
         rows: list[Row] = []
         with suppress(InputError):  # the sample may stop inside a quoted cell
             rows.extend(TextChunk(name, sample, 1, len(lines), delimiter).rows())
-        figures = sum(_figures(row.cells[:100]) for row in rows)
-        return fit(rows), _agreeing(rows, delimiter), figures
+        return rows, fit(rows)
+
+    def score(delimiter: str) -> int:
+        return split(delimiter)[1]
+
+    def agreeing(delimiter: str) -> int:
+        return _agreeing(split(delimiter)[0], delimiter)
+
+    def figures(delimiter: str) -> int:
+        return sum(_figures(row.cells[:100]) for row in split(delimiter)[0])
 
     if 2 * marked < sum(bool(line.strip()) for line in lines):
         # Equal widths cannot choose between narrow and wide gaps, because a title may by chance
         # have as many words as there are columns.
-        candidates.append(max(GAPS, key=lambda gap: (merit(gap)[0], merit(gap)[2])))
-    return max([*candidates, ONE_COLUMN], key=merit)  # a tie goes to the earliest
+        candidates.append(_best(list(GAPS), score, figures))
+    return _best([*candidates, ONE_COLUMN], score, agreeing, figures)
+
+
+def _best(delimiters: list[str], *measures: Callable[[str], int]) -> str:
+    """Each measure is taken only to break a tie. A tie in all of them goes to the earliest."""
+    for measure in measures:
+        if len(delimiters) > 1:
+            merits = list(map(measure, delimiters))
+            delimiters = list(compress(delimiters, (merit == max(merits) for merit in merits)))
+    return delimiters[0]
 
 
 def _agreeing(rows: list[Row], delimiter: str) -> int:

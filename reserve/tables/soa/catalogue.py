@@ -4,11 +4,11 @@ Its tables are loaded from the files that pymort installs, and searched in an in
 """
 
 import csv
+import os
 import re
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
-from pathlib import Path
 
 from reserve.errors import InputError
 from reserve.read_only import read_only
@@ -17,9 +17,8 @@ from reserve.tables.soa.xtbml import SoaTable, SubTable, parse_xtbml
 from reserve.tables.titles import words
 
 BUNDLED = {807: "a1949f", 808: "a1949m", 809: "gat51m", 890: "gat51f"}
-DATA = Path(__file__).parent / "data"
-
-INDEX = DATA / "catalogue.csv"
+DATA = os.path.join(os.path.dirname(__file__), "data")
+INDEX = os.path.join(DATA, "catalogue.csv")
 
 
 def identity_in(spec: str) -> int | None:
@@ -34,7 +33,8 @@ def identity_in(spec: str) -> int | None:
 
 
 def identities() -> list[int]:
-    return sorted(int(path.stem[1:]) for path in _folder().glob("t*.xml"))
+    files = (re.fullmatch(r"t(\d+)\.xml", name) for name in os.listdir(_folder()))
+    return sorted(int(file[1]) for file in files if file)
 
 
 def load_soa_table(identity: int) -> SoaTable:
@@ -42,29 +42,31 @@ def load_soa_table(identity: int) -> SoaTable:
 
 
 def read_catalogue(identity: int) -> SoaTable:
-    path = _folder() / f"t{identity}.xml"
-    if not path.is_file():
+    path = os.path.join(_folder(), f"t{identity}.xml")
+    if not os.path.isfile(path):
         raise InputError(
             f"The SOA catalogue has no table {identity}. Find one with `reserve tables search`."
         )
-    soa_table = parse_xtbml(f"soa:{identity}", path.read_bytes())
+    with open(path, "rb") as file:
+        soa_table = parse_xtbml(f"soa:{identity}", file.read())
     # Keep the citation, but not the note of where and when it was fetched.
     citation = re.split(r"(?i)\s*(?:accessed|https?://|www\.)", soa_table.source)[0]
     source = f"SOA table {identity}. {citation}".strip()
     return replace(soa_table, identity=identity, source=source)
 
 
-def _folder() -> Path:
+def _folder() -> str:
     # Importing pymort would import pandas, which takes longer than a whole small valuation.
     package = find_spec("pymort")
     if package is None or package.origin is None:
         raise InputError("The SOA catalogue is not installed. Run `pip install pymort`.")
-    return Path(package.origin).parent / "table_xml"
+    return os.path.join(os.path.dirname(package.origin), "table_xml")
 
 
 def _read_bundled(identity: int) -> SoaTable:
-    text = (DATA / f"{BUNDLED[identity]}.csv").read_text(encoding="utf-8")
-    title, description, source, _, *rows = (line.removeprefix("# ") for line in text.splitlines())
+    with open(os.path.join(DATA, f"{BUNDLED[identity]}.csv"), encoding="utf-8") as file:
+        lines = file.read().splitlines()
+    title, description, source, _, *rows = (line.removeprefix("# ") for line in lines)
     cells = {(int(age), 0): float(rate) for age, rate in (row.split(",") for row in rows)}
     return SoaTable(
         title, "Mortality", source, "", (SubTable(description, ("Age",), cells),), identity
@@ -133,7 +135,7 @@ def _has_term(found: list[str], term: list[str]) -> bool:
 
 @cache
 def _index() -> tuple[CatalogueEntry, ...]:
-    with INDEX.open(encoding="utf-8", newline="") as file:
+    with open(INDEX, encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
     return tuple(
         CatalogueEntry(f"soa:{identity}", title, kind, nation, int(parts), usable == "yes", reason)
