@@ -45,6 +45,8 @@ def test_many_scenarios_against_convolution(write, lives, rate, swing):
     step = 3.0
     truth = step * np.searchsorted(convolved(lives, np.add(shifts, [0, rate]), step), CONFIDENCES)
     assert each(result) == approx(truth, abs=5e-4 * result["sd"])
+    assert result["exact_error"] < 1e-3 * result["sd"]
+    assert not result["warnings"]
 
 
 @pytest.mark.parametrize("couples", [2, 12])

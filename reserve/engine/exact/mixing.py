@@ -20,7 +20,8 @@ _COARSER = 32
 _PROBES = 7
 _HEAVY = 0.05  # a scenario with this much weight is always a probe
 _PROBED_AT = (1e-3, 0.1, 0.5, 0.9, 0.99, 0.995, 0.999, 0.9999)
-_CLOSE_ENOUGH = 2e-4  # standard deviations
+# In standard deviations. The blur alone may take 8e-4 of the error that is promised.
+_CLOSE_ENOUGH, _PROMISED = 1.8e-4, 1e-3
 
 
 def mix(
@@ -53,9 +54,9 @@ def _error_if_smooth(probes: Sequence[Exact], sd: float, bounds: tuple[float, fl
     for probe in probes:
         fine, coarse = probe(sd), _coarsely(np.ones(1), [probe], sd, bounds, 0.0)
         moved = max(abs(fine.quantile(p) - coarse.quantile(p)) for p in _PROBED_AT)
-        if moved > _CLOSE_ENOUGH * sd:
-            return 0.0
         errors.append(_CLOSE_ENOUGH * sd + fine.error(0.995))
+        if moved > _CLOSE_ENOUGH * sd or errors[-1] > _PROMISED * sd:
+            return 0.0
     return max(errors)
 
 
