@@ -18,7 +18,7 @@ from reserve.engine.block import Block
 from reserve.engine.cumulants import REPORTED, powers
 from reserve.engine.portfolio import LARGEST_PAGE, ModelPoints, Portfolio
 from reserve.engine.risk import Advance, Mixture, Risk
-from reserve.engine.seriatim import Remainder, Seriatim, outcomes_in_batches
+from reserve.engine.seriatim import OutcomesOf, Remainder, ScenarioOutcomes, Seriatim
 from reserve.engine.terms import Terms
 from reserve.engine.thinning import spread, thinned
 
@@ -229,13 +229,16 @@ class _Valuer:
             held: list[list[tuple[Units, Floats]]] = [[] for _ in rests]
             for n, points, units in value(ModelPoints(self._terms, sums), basis):
                 totals[n] = totals[n] + self._total(first + n, points, units)
-                on_line = units._replace(cumulants=units.cumulants[: len(self._line_levels)].copy())
-                held[n].append((on_line, units.cumulants[..., :2].copy()))
-            for scenario, total, rest in zip(basis.paths.scenarios, totals, rests, strict=True):
+                kept = units._replace(cumulants=units.cumulants[: len(self._line_levels)].copy())
+                held[n].append((kept, units.cumulants[..., :2].copy()))
+            on_line = basis.along(basis.paths._replace(levels=self._line_levels))
+            outcomes = ScenarioOutcomes(self._contract, self._terms.take(self._firsts), on_line)
+            for n, (total, rest) in enumerate(zip(totals, rests, strict=True)):
                 parts, moments = zip(*held.pop(0), strict=True)
                 cumulants, *others = zip(*parts, strict=True)
                 units = Units(np.hstack(cumulants), *map(np.hstack, others)).take(self._firsts)
-                yield self._block(scenario, total, units, rest), np.hstack(moments)
+                own = on_line.in_scenarios(slice(n, n + 1)), partial(outcomes.in_scenario, n)
+                yield self._block(*own, total, units, rest), np.hstack(moments)
 
     def _total(self, scenario: int, points: ModelPoints, units: Units) -> Floats:
         """[level, order]."""
@@ -258,14 +261,12 @@ class _Valuer:
         )
 
     def _block(
-        self, scenario: Scenario, total: Floats, units: Units, rest: Remainder
+        self, basis: Basis, outcomes_of: OutcomesOf, total: Floats, units: Units, rest: Remainder
     ) -> "Block | TrendBlock":
         contract, portfolio, longevity = self._contract, self._portfolio, self._longevity
         step = rest.step * portfolio.rest_step if rest.step and portfolio.rest_step else np.nan
         on_line = rest.cumulants[: len(self._line_levels)]
         rest = replace(rest, cumulants=on_line, step=step if rest.widest else np.inf)
-        basis = self._basis.along(Paths([scenario], self._line_levels))
-        outcomes_of = partial(outcomes_in_batches, contract, self._terms.take(self._firsts), basis)
         held = self._which[self.point_of_life], portfolio.seriatim.amount, portfolio.seriatim.lives
         seriatim = partial(Seriatim.of, *held, units, outcomes_of, rest)
         if isinstance(longevity, Longevity):

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from reserve.engine.arrays import Floats, Ints
+from reserve.engine.arrays import Floats, Ints, different
 from reserve.engine.basis.basis import Basis
 from reserve.engine.benefits.contract import Contract, Units, batches
 from reserve.engine.benefits.outcomes import Outcomes
@@ -16,6 +17,9 @@ from reserve.read_only import read_only
 OutcomesOf = Callable[[Ints], Iterator[tuple[Ints, Outcomes]]]
 """For some model points, yields a batch of positions among them, with one unit's outcomes."""
 
+_FEW_POINTS = 64  # the exact method needs the outcomes of about so many, whatever the portfolio
+_KEPT = 50_000  # chances
+
 
 def outcomes_in_batches(
     contract: Contract, terms: Terms, basis: Basis, points: Ints
@@ -24,6 +28,46 @@ def outcomes_in_batches(
     terms = terms.take(points)
     for batch, _ in batches(*contract.workload(terms, basis), basis):
         yield batch, contract.outcomes(terms.take(batch), basis)
+
+
+class ScenarioOutcomes:
+    """The outcomes of some model points, for a caller who takes the scenarios in turn.
+
+    For a few model points, setting the work up takes far longer than doing it. So theirs are found
+    for a run of scenarios at once, and kept until one from another run is wanted.
+    """
+
+    def __init__(self, contract: Contract, terms: Terms, basis: Basis) -> None:
+        self._contract, self._terms, self._basis = contract, terms, basis
+        self._of_run = lru_cache(maxsize=1)(self._find)
+
+    def in_scenario(self, scenario: int, points: Ints) -> Iterator[tuple[Ints, Outcomes]]:
+        """With the scenario given, this is an `OutcomesOf`."""
+        run, place = divmod(scenario, self._run_length)
+        if self._run_length == 1:
+            basis = self._basis.in_scenarios(slice(scenario, scenario + 1))
+            yield from outcomes_in_batches(self._contract, self._terms, basis, points)
+            return
+        for batch, outcomes in self._of_run(run):
+            positions, in_batch = np.nonzero(points[:, None] == batch)
+            if len(positions):
+                yield positions, outcomes.take(place * len(batch) + in_batch)
+
+    @cached_property
+    def _run_length(self) -> int:
+        scenarios, levels = self._basis.paths.shape
+        if scenarios == 1 or self._terms.size > _FEW_POINTS:
+            return 1
+        sizes = self._contract.workload(self._terms, self._basis)[1] + 1
+        return max(1, int(_KEPT / (sizes.max() * len(sizes) * levels)))
+
+    def _find(self, run: int) -> list[tuple[Ints, Outcomes]]:
+        basis = self._basis.in_scenarios(
+            slice(run * self._run_length, (run + 1) * self._run_length)
+        )
+        kinds = self._contract.workload(self._terms, basis)[0]
+        alike = (np.flatnonzero(kinds == kind) for kind in different(kinds)[0])
+        return [(each, self._contract.outcomes(self._terms.take(each), basis)) for each in alike]
 
 
 @read_only

@@ -73,3 +73,16 @@ def test_stopping_at_a_cancelled_octave_moves_no_reserve(monkeypatch):
     stopped = value(rows, **options)
     monkeypatch.setattr("reserve.engine.exact.spectrum._FIRST_OCTAVE", 1 << 30)
     assert each(stopped) == approx(each(value(rows, **options)), abs=1e-5 * stopped["sd"])
+
+
+@pytest.mark.parametrize("kept", [400, 50_000])
+def test_outcomes_found_for_a_run_of_scenarios_move_no_reserve(write, monkeypatch, kept):
+    rows = [{"age": 95 + n % 3, "income": 900 + 71 * n} for n in range(5)]
+    rows += [{"age": 97, "income": 800, "spouse_age": 94, "survivor": 0.6, "count": 1.5}]
+    text = "".join(f"{n + 1},{0.7 + n / 20},{n / 300}\n" for n in range(11))
+    scenarios = write("weight,mortality_factor,interest_shift\n" + text)
+    options = {"scenarios": scenarios, "method": "exact", "confidence": CONFIDENCES}
+    monkeypatch.setattr("reserve.engine.seriatim._KEPT", kept)
+    in_runs = value(rows, **options)
+    monkeypatch.setattr("reserve.engine.seriatim._FEW_POINTS", 0)
+    assert each(in_runs) == approx(each(value(rows, **options)), abs=1e-5 * in_runs["sd"])

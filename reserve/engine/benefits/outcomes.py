@@ -56,7 +56,7 @@ class Pairs(NamedTuple):
         """The chance that the later death is at each time, with the first already past."""
         return self.later_chances * (np.cumsum(self.first_chances, axis=-1) - self.first_chances)
 
-    def of_point(self, point: int | slice) -> "Pairs":
+    def of_point(self, point: int | slice | Ints) -> "Pairs":
         return Pairs(*(field[..., point, :] for field in self))
 
     def moments_about(self, centre: Floats) -> Floats:
@@ -147,6 +147,10 @@ class Outcomes:
     def size(self) -> int:
         """The most costs that one model point can have."""
         return int(self.costs.shape[1] + sum(each.first.shape[1] ** 2 // 2 for each in self.pairs))
+
+    def take(self, points: Ints) -> "Outcomes":
+        pairs = tuple(each.of_point(points) for each in self.pairs)
+        return Outcomes(self.costs[points], self.chances[:, points], pairs, self.lives)
 
     def means(self, levels: slice = slice(None)) -> Floats:
         """[level, model point]."""
