@@ -61,7 +61,8 @@ class ModelPoints(NamedTuple):
     def merged(cls, parts: Sequence["ModelPoints"]) -> "ModelPoints":
         terms = Terms.joined([part.terms for part in parts])
         firsts, which = first_of_each(terms.keys())
-        sums = [np.bincount(which, row) for row in np.hstack([part.sums for part in parts])]
+        by_power = zip(*(part.sums for part in parts), strict=True)
+        sums = [np.bincount(which, np.hstack(each)) for each in by_power]
         ceilings = [part.ceiling for part in parts if part.ceiling is not None]
         is_bounded = len(ceilings) == len(parts)
         ceiling = _greatest(which, np.hstack(ceilings), len(firsts)) if is_bounded else None

@@ -21,7 +21,9 @@ class Terms:
 
     @classmethod
     def of(cls, columns: Mapping[str, Floats | float]) -> "Terms":
-        arrays = {name: np.array(column, float, ndmin=1) for name, column in columns.items()}
+        arrays = {
+            name: np.array(column, float, ndmin=1, copy=None) for name, column in columns.items()
+        }
         size = max(map(len, arrays.values()))
         return cls(size, {name: _once_if_alike(column) for name, column in arrays.items()})
 

@@ -56,7 +56,7 @@ def cumulants(files: Sequence[Source], settings: Settings, progress: Progress) -
     refuse_if_long(ages_work(len(ages), float(Annuity().workload(terms, basis)[1].sum())))
     units = value_units(Annuity(), terms, basis)
     by_age = units.cumulants[0, 0, :, :REPORTED]
-    q = np.round(1 - basis.survival(lives, zeros, np.ones(1))[0, 0, :, 0], 15)
+    q = np.round(1 - basis.survival(lives, zeros, np.ones(1)).alive()[0, 0, :, 0], 15)
 
     rows = [
         {"age": whole_if_so(age), "q": rate, "cumulants": each}

@@ -141,6 +141,8 @@ def _check_generations(
 ) -> None:
     lives = need.lives
     for key, entry in entries.items():
+        if not entry.table.by_year_of_birth:
+            continue
         on = checked & ((lives.table == key) | (lives.early_table == key))
         on[on] = entry.mortality.lacks_generation(lives.age[on])
         points.warn(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reserve.engine.arrays import Floats, distinct
+from reserve.engine.arrays import Floats, Ints, distinct
 from reserve.engine.basis.fractional import WOOLHOUSE, within_year
 from reserve.engine.basis.interest import Discount, OwnRates
 from reserve.engine.basis.mortality import Mortality
@@ -32,6 +32,32 @@ class Lives(NamedTuple):
     def on_one_table(cls, table: Floats, age: Floats, duration: Floats, factor: Floats) -> "Lives":
         now = np.zeros(len(age))
         return cls(table, table, now, age, duration, factor, now)
+
+
+class Survival(NamedTuple):
+    """Chances as [level, scenario, life, time]. Alike lives share a row until one is asked for."""
+
+    rows: Floats
+    row_of_life: Ints | None = None
+
+    def alive(self) -> Floats:
+        return self._for_each_life(self.rows)
+
+    def deaths(self) -> Floats:
+        """With n times, the chance of living to just 0, 1 ... n of them."""
+        chances = np.empty((*self.rows.shape[:-1], self.rows.shape[-1] + 1))
+        chances[..., 0], chances[..., 1:] = 1, self.rows
+        chances[..., :-1] -= self.rows
+        return self._for_each_life(np.maximum(chances, 0, out=chances))
+
+    def deaths_so_far(self) -> Floats:
+        """The running sum of `deaths`."""
+        chances = np.ones((*self.rows.shape[:-1], self.rows.shape[-1] + 1))
+        chances[..., :-1] -= self.rows
+        return self._for_each_life(np.maximum(chances, 0, out=chances))
+
+    def _for_each_life(self, rows: Floats) -> Floats:
+        return rows if self.row_of_life is None else rows.take(self.row_of_life, axis=2)
 
 
 @read_only
@@ -64,8 +90,8 @@ class Basis:
         ends = np.array([self.mortalities[key].table.last_age + 1 for key in keys])
         return np.asarray(ends[which] - age)
 
-    def survival(self, lives: Lives, origin: Floats, offsets: Floats) -> Floats:
-        """[level, scenario, life, offset]: the chance of being alive at the time origin + offset.
+    def survival(self, lives: Lives, origin: Floats, offsets: Floats) -> Survival:
+        """To each of the times origin + offset.
 
         The offsets may be the same for all lives, or a row for each. The caller must first check
         that the tables have every rate that the contract needs.
@@ -87,7 +113,7 @@ class Basis:
             alive = self._between(early, early_growth, years, since_birthday, until_start)
             alive *= self._between(q, growth, years, start, np.maximum(positions, start))
         alive[alive < _NEGLIGIBLE] = 0
-        return alive if which is None else alive.take(which, axis=2)
+        return Survival(alive, which)
 
     def _on_one_table(self, lives: Lives) -> bool:
         differ = lives.table != lives.early_table

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reserve.engine.arrays import Floats
-from reserve.engine.basis.basis import Basis, Lives
+from reserve.engine.basis.basis import Basis, Lives, Survival
 from reserve.engine.basis.paths import CENTRAL
 from reserve.engine.benefits.contract import batches
-from reserve.engine.benefits.outcomes import Outcomes, deaths, in_every_scenario
+from reserve.engine.benefits.outcomes import Outcomes, in_every_scenario
 from reserve.engine.terms import Terms
 from reserve.read_only import read_only
 
@@ -101,7 +101,7 @@ def _present_values(
     year_ends = np.arange(1.0, policies.years(basis).max() + 1)
     left = (policies.term - policies.duration)[:, None]
     lives = policies.lives()._replace(clock=clock)
-    alive = basis.survival(lives, 0 * clock, np.append(0, year_ends))
+    alive = basis.survival(lives, 0 * clock, np.append(0, year_ends)).alive()
     due = np.where(year_ends <= left, 1.0, 0.0)
     if mid_year:
         # Half of the last year has already run, and none of its premium is left.
@@ -116,5 +116,5 @@ def _present_values(
     return _PresentValues(
         np.concatenate([on_death, on_survival], axis=-1),
         np.concatenate([premiums, premiums[..., -1:]], axis=-1),
-        deaths(in_force),
+        Survival(in_force).deaths(),
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reserve.engine.arrays import Floats, Ints, distinct
-from reserve.engine.basis.basis import Basis, Lives
+from reserve.engine.basis.basis import Basis, Lives, Survival
 from reserve.read_only import read_only
 
 # A term typed to a few decimals, such as 0.4167 for five months, is taken as it was meant.
@@ -218,8 +218,7 @@ class Timeline:
         if not all(np.array_equal(first.dates, other.dates) for other in others):
             self._merge()
 
-    def survival(self, lives: Lives, basis: Basis) -> Floats:
-        """[level, scenario, model point, date]."""
+    def survival(self, lives: Lives, basis: Basis) -> Survival:
         if self._places is None:
             return basis.survival(lives, self.calendars[0].origin, self.calendars[0].offsets)
         return basis.survival(lives, np.zeros(len(self.dates)), self.dates)

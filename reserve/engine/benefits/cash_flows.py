@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from reserve.engine.arrays import Floats, Ints
-from reserve.engine.basis.basis import Basis
+from reserve.engine.basis.basis import Basis, Survival
 from reserve.engine.basis.fractional import WOOLHOUSE
 from reserve.engine.basis.longevity import SharedRisk
 from reserve.engine.benefits.annuity import Annuities
 from reserve.engine.benefits.calendar import Calendar
 from reserve.engine.benefits.contract import batches
-from reserve.engine.benefits.outcomes import deaths
 from reserve.engine.benefits.schedules import Benefits, Pension, Stream, Streams, at
 from reserve.engine.portfolio import ModelPoints, Portfolio
 from reserve.engine.risk import Advance
@@ -91,7 +90,9 @@ def _project(points: ModelPoints, basis: Basis) -> tuple[Floats, Ints]:
     dates, end = np.arange(float(paid.years)), annuities.end[:, None]
     in_arrears = np.any([each.timing for each in annuities.tranches], axis=0)[:, None]
     in_force = np.where(in_arrears, dates <= end, dates < end)
-    survivors = basis.survival(annuities.annuitants(), 0 * annuities.start, dates) * in_force
+    survivors = (
+        basis.survival(annuities.annuitants(), 0 * annuities.start, dates).alive() * in_force
+    )
 
     groups, group_of = np.unique(points.terms["group"].astype(np.intp), return_inverse=True)
     lives, amounts, squares = points.sums[:, None] * (group_of == np.arange(len(groups))[:, None])
@@ -113,12 +114,12 @@ class _Projection:
         timeline = benefits.timeline
         self._year = _year_of(timeline.dates)
         self.years = years or int(self._year.max()) + 2
-        self._alive = timeline.survival(benefits.annuitants, basis)
-        self._deaths = deaths(self._alive)
+        survival = timeline.survival(benefits.annuitants, basis)
+        self._alive, self._deaths = survival.alive(), survival.deaths()
         self._married = benefits.married[:, None]
         self._spouse = np.zeros(1)
         if benefits.married.any():
-            self._spouse = timeline.survival(benefits.spouses, basis)
+            self._spouse = timeline.survival(benefits.spouses, basis).alive()
         # Each year's first date, and so where its dates end too.
         dates_in_year = _by_year(np.ones(self._year.shape), self._year, self.years + 1)
         self._year_starts = (np.cumsum(dates_in_year, axis=1) - dates_in_year).astype(np.intp)
@@ -218,7 +219,7 @@ class _Projection:
             return
         couple, early = self._deaths * self._married, self.benefits.refund_horizon()
         yield couple[..., early:, None], every[None, early:, None], _Spouse(alive=self._spouse)
-        spouse = deaths(self._spouse)[..., None, :]
+        spouse = Survival(self._spouse).deaths()[..., None, :]
         for some in np.array_split(every[:early], 1 + early * spouse.size // _PAIRS_AT_ONCE):
             yield couple[..., some, None] * spouse, some[None, :, None], _Spouse(every[None, None])
 

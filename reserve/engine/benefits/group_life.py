@@ -6,7 +6,7 @@ import numpy as np
 
 from reserve.engine.arrays import Floats
 from reserve.engine.basis.basis import Basis, Lives
-from reserve.engine.benefits.outcomes import Outcomes, deaths, in_every_scenario
+from reserve.engine.benefits.outcomes import Outcomes, in_every_scenario
 from reserve.engine.terms import Terms
 
 
@@ -34,5 +34,5 @@ class GroupLife:
     def outcomes(self, terms: Terms, basis: Basis) -> Outcomes:
         lives, year_end = Cover.of(terms).lives(), np.ones(1)
         claim_or_none = basis.discount(year_end) * np.array([1.0, 0.0])
-        chances = deaths(basis.survival(lives, lives.start, year_end))
+        chances = basis.survival(lives, lives.start, year_end).deaths()
         return Outcomes(*in_every_scenario(claim_or_none, chances))

@@ -279,14 +279,6 @@ def in_every_scenario(costs: Floats, chances: Floats) -> tuple[Floats, Floats]:
     return flat, chances.reshape(levels, *flat.shape)
 
 
-def deaths(survival: Floats) -> Floats:
-    """From survival to n dates, the chance of living to just 0, 1 ... n of them."""
-    chances = np.empty((*survival.shape[:-1], survival.shape[-1] + 1))
-    chances[..., 0], chances[..., 1:] = 1, survival
-    chances[..., :-1] -= survival
-    return np.maximum(chances, 0, out=chances)
-
-
 def _sum_from_the_end(rows: Floats | Complexes) -> None:
     if rows[:1].size < _LONG_ROW:
         np.cumsum(rows[::-1], axis=0, out=rows[::-1])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from reserve.engine.arrays import Bools, Floats, Ints
 from reserve.engine.basis.basis import Basis, Lives
 from reserve.engine.benefits.calendar import Calendar, Payments, Timeline
-from reserve.engine.benefits.outcomes import Outcomes, Pairs, deaths, in_every_scenario
+from reserve.engine.benefits.outcomes import Outcomes, Pairs, in_every_scenario
 from reserve.read_only import read_only
 
 T = TypeVar("T", bound=np.generic)
@@ -117,7 +117,7 @@ class Benefits:
     def outcomes(self, basis: Basis) -> Outcomes:
         """The present value for every time of death, or pair of them, with its chance."""
         streams = self.streams(lambda calendar, payments: calendar.present_values(payments, basis))
-        own = deaths(self.timeline.survival(self.annuitants, basis))
+        own = self.timeline.survival(self.annuitants, basis).deaths()
         certain = self._guaranteed(lambda calendar, paid: calendar.certain_value(paid, basis))
         every = np.arange(self.times_of_death)[None, :, None]
         alone = streams.unmarried.total()
@@ -184,8 +184,8 @@ class Benefits:
         That fails for the annuitant's earliest deaths, if they come before some tranche has started
         or while a refund is owed. Those few are listed against every death of the spouse.
         """
-        spouse = deaths(self.timeline.survival(self.spouses, basis))
-        every = np.arange(self.times_of_death)
+        spouses = self.timeline.survival(self.spouses, basis)
+        spouse, every = spouses.deaths(), np.arange(self.times_of_death)
         married, early = self._where_the_spouse_matters(streams.with_spouse)
         couple = own * married
         single = own - couple if (married < 1).any() else np.zeros(1)
@@ -204,7 +204,10 @@ class Benefits:
         g = running(np.asarray(sum(w[:, -1:] * x for w, x in streams.with_spouse.after_death)))
         pairs.append((f + h - g, couple, g, spouse))
         if f is alone and not h.any():  # an annuitant who outlives the spouse is as one with none
-            listed.append((alone, single + couple * np.cumsum(spouse, axis=-1)))
+            chances = spouses.deaths_so_far()
+            chances *= couple
+            chances += single
+            listed.append((alone, chances))
         else:
             pairs.append((h, spouse, f, couple))
             listed += [(f + h, couple * spouse), (alone, single + 0 * own)]

@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from reserve.errors import InputError
 from reserve.read_only import read_only
 from reserve.tables import names
-from reserve.tables.soa.xtbml import SoaTable, SubTable, parse_xtbml
+from reserve.tables.soa.xtbml import SoaTable, SubTable, table_in
 from reserve.tables.titles import words
 
 BUNDLED = {807: "a1949f", 808: "a1949m", 809: "gat51m", 890: "gat51f"}
@@ -42,13 +42,15 @@ def load_soa_table(identity: int) -> SoaTable:
 
 
 def read_catalogue(identity: int) -> SoaTable:
+    from xml.etree.ElementTree import parse
+
     path = os.path.join(_folder(), f"t{identity}.xml")
     if not os.path.isfile(path):
         raise InputError(
             f"The SOA catalogue has no table {identity}. Find one with `reserve tables search`."
         )
-    with open(path, "rb") as file:
-        soa_table = parse_xtbml(f"soa:{identity}", file.read())
+    # These files are installed with the program, so they need no guarded and slower parser.
+    soa_table = table_in(f"soa:{identity}", parse(path).getroot())
     # Keep the citation, but not the note of where and when it was fetched.
     citation = re.split(r"(?i)\s*(?:accessed|https?://|www\.)", soa_table.source)[0]
     source = f"SOA table {identity}. {citation}".strip()

@@ -135,6 +135,7 @@ def check_unscaled(name: str, scaling_factor: str) -> None:
 
 
 def parse_xtbml(name: str, content: bytes) -> SoaTable:
+    """A user's file, which may hold anything."""
     from xml.etree.ElementTree import ParseError  # the bundled tables load faster without these
 
     from defusedxml import DefusedXmlException
@@ -150,6 +151,10 @@ def parse_xtbml(name: str, content: bytes) -> SoaTable:
         ) from None
     except (ParseError, LookupError, ValueError) as error:
         raise InputError(f"{name} is not well-formed XML ({error}). Export it again.") from None
+    return table_in(name, root)
+
+
+def table_in(name: str, root: "Element") -> SoaTable:
     tables = root.findall("{*}Table")
     if not tables:
         raise InputError(f"{name} is XML, but has no XTbML <Table>. Give an XTbML or CSV file.")
