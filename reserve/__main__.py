@@ -13,6 +13,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, so collecting during them is wasted.
     gc.set_threshold(200_000)
+    # Once it has freed a block this large, glibc reuses smaller ones rather than map them anew.
+    bytes(30 << 20)
     stop_on_signals()
     code = 0
     try:

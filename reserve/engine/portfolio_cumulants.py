@@ -235,8 +235,7 @@ class _Valuer:
             outcomes = ScenarioOutcomes(self._contract, self._terms.take(self._firsts), on_line)
             for n, (total, rest) in enumerate(zip(totals, rests, strict=True)):
                 parts, moments = zip(*held.pop(0), strict=True)
-                cumulants, *others = zip(*parts, strict=True)
-                units = Units(np.hstack(cumulants), *map(np.hstack, others)).take(self._firsts)
+                units = Units.joined(parts).take(self._firsts)
                 own = on_line.in_scenarios(slice(n, n + 1)), partial(outcomes.in_scenario, n)
                 yield self._block(*own, total, units, rest), np.hstack(moments)
 

@@ -10,7 +10,7 @@ from reserve.engine.arrays import Floats, Ints, different
 from reserve.engine.basis.basis import Basis
 from reserve.engine.benefits.contract import Contract, Units, batches
 from reserve.engine.benefits.outcomes import Outcomes
-from reserve.engine.cumulants import CARRIED, powers
+from reserve.engine.cumulants import CARRIED
 from reserve.engine.terms import Terms
 from reserve.read_only import read_only
 
@@ -91,12 +91,14 @@ class Seriatim:
     """Whole lives, those whose cost has the widest range first.
 
     Entry i is count[i] lives, each with amount[i] units of the model point point[i].
+    Entry unit[i] of `units` sums up one of those units.
     """
 
     point: Ints
     amount: Floats
     count: Floats
     presence: Floats  # below 1 only for what stands in for a fraction of a life
+    unit: Ints
     units: Units
     outcomes_of: OutcomesOf
     remainder: Remainder
@@ -127,37 +129,44 @@ class Seriatim:
         low, high = remainder.low + fixed, remainder.high + fixed
         remainder = replace(remainder, cumulants=shifted, low=low, high=high)
 
-        presence = np.append(np.ones(len(point)), np.minimum(f / a, 1))
+        present = np.minimum(f / a, 1)
+        unit = np.append(point, len(units.low) + np.arange(len(part)))
+        if len(part):
+            units = Units.joined([units, own.thinned(present)])
+        presence = np.append(np.ones(len(point)), present)
         point, amount = np.append(point, point[part]), np.append(amount, amount[part] * a)
         count = np.append(whole, np.ones(len(part)))
-        order = np.argsort(-(units.high - units.low)[point] * amount, kind="stable")
+        order = np.argsort(-(units.high - units.low)[unit] * amount, kind="stable")
         order = order[count[order] > 0]
         point, amount, count, presence = point[order], amount[order], count[order], presence[order]
-        units = units.take(point).thinned(presence)
-        return cls(point, amount, count, presence, units, outcomes_of, remainder)
+        return cls(point, amount, count, presence, unit[order], units, outcomes_of, remainder)
 
     @property
     def ranges(self) -> Floats:
-        return (self.units.high - self.units.low) * self.amount
+        return (self.units.high - self.units.low)[self.unit] * self.amount
 
-    @property
+    @cached_property
     def uncertain(self) -> int:
         """How many entries have a cost that is not certain. They come first."""
         return int(np.count_nonzero(self.ranges))
 
+    @cached_property
+    def units_held(self) -> Floats:
+        """How many of each of `units` there are in all."""
+        return np.bincount(self.unit, self.amount * self.count, len(self.units.low)).astype(float)
+
+    @property
+    def least_costs(self) -> Floats:
+        return np.asarray(self.amount * self.count * self.units.low[self.unit])
+
     @property
     def bounds(self) -> tuple[float, float]:
-        held = self.amount * self.count
-        low, high = held @ self.units.low, held @ self.units.high
+        low, high = self.units_held @ self.units.low, self.units_held @ self.units.high
         return float(low + self.remainder.low), float(high + self.remainder.high)
 
     @property
     def deaths(self) -> float:
-        return float(self.units.deaths @ self.count + self.remainder.deaths)
-
-    def cumulants(self) -> Floats:
-        """[level, entry, order], for all of each entry's lives together."""
-        return self.units.cumulants * (self.count[:, None] * powers(self.amount))
+        return float(self.units.deaths[self.unit] @ self.count + self.remainder.deaths)
 
     def outcomes(self, first: int, last: int) -> Iterator[tuple[Ints, Outcomes]]:
         """The entries in this range, a batch at a time, with the outcomes of one unit of each."""

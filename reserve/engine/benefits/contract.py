@@ -1,6 +1,6 @@
 """What every kind of contract provides, and the one function that values them all."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -44,6 +44,12 @@ class Units(NamedTuple):
         np.maximum(cumulants[..., 1], 0, out=cumulants[..., 1])
         step = np.where(certain, 0, outcomes.spacing())
         return cls(cumulants, low, high, step, outcomes.telling_deaths(), outcomes.ways())
+
+    @classmethod
+    def joined(cls, parts: Sequence["Units"]) -> "Units":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*map(np.hstack, zip(*parts, strict=True)))
 
     def in_scenario(self, scenario: int) -> "Units":
         return Units(*(field[scenario] for field in self))

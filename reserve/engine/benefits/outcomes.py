@@ -73,6 +73,8 @@ class Pairs(NamedTuple):
     def _products(self) -> Floats:
         """[j and i, level, model point]: the mean of later^j first^i."""
         first, weights, later, chances = self._by_time()
+        # Products of arrays of one shape are quicker.
+        first, later = (costs.repeat(chances.shape[1], axis=1) for costs in (first, later))
         sums = np.empty((len(later), CARRIED + 1, *chances.shape[1:]))
         sums[:, 0] = chances
         for j in range(CARRIED):

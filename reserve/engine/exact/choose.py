@@ -34,7 +34,7 @@ def exact_distribution(
     if enumerated := _enumerated(lives, longevity):
         return enumerated
     low, high = _window(lives, sd)
-    steps = np.append(lives.units.step * lives.amount, lives.remainder.step)
+    steps = np.append(lives.units.step[lives.unit] * lives.amount, lives.remainder.step)
     step = common_step(steps, (high - low) / _MOST_LATTICE_POINTS)
     if 0 < step < np.inf:
         return _on_lattice(lives, longevity, low, high, step)
@@ -44,7 +44,8 @@ def exact_distribution(
 def _enumerated(lives: Seriatim, longevity: Longevity) -> Discrete | None:
     uncertain = lives.uncertain
     limit = min(_MOST_ENUMERATED, 10 * _MOST_ENUMERATED // len(longevity.weights))
-    doublings = lives.count[:uncertain] @ np.log2(np.maximum(lives.units.ways[:uncertain], 2))
+    ways = np.maximum(lives.units.ways, 2)
+    doublings = lives.count[:uncertain] @ np.log2(ways)[lives.unit[:uncertain]]
     if doublings > np.log2(limit + 0.5) or lives.remainder.high > lives.remainder.low:
         return None
     each_life: list[tuple[Floats, Floats]] = []
@@ -53,7 +54,7 @@ def _enumerated(lives: Seriatim, longevity: Longevity) -> Discrete | None:
             return None
         for point, entry in enumerate(positions):
             values, chances = outcomes.every_cost(point)
-            costs = (values - lives.units.low[entry]) * lives.amount[entry]
+            costs = (values - lives.units.low[lives.unit[entry]]) * lives.amount[entry]
             each_life += [(costs, chances)] * int(lives.count[entry])
             if prod(len(costs) for costs, _ in each_life) > limit:
                 return None
@@ -71,25 +72,25 @@ def _window(lives: Seriatim, sd: float) -> tuple[float, float]:
     nor than variance (e^(t r) - 1 - t r) / r^2 (Bennett).
     """
     uncertain, units, rest = slice(lives.uncertain), lives.units, lives.remainder
-    amount, count = lives.amount[uncertain], lives.count[uncertain]
-    means, variances = np.moveaxis(units.cumulants[:, uncertain, :2], -1, 0)
+    unit, amount, count = lives.unit[uncertain], lives.amount[uncertain], lives.count[uncertain]
+    means, variances = np.moveaxis(units.cumulants[..., :2], -1, 0)
     # Lives come widest first, so those of about one range can share the bound for their widest.
     firsts = _FIRSTS[: np.searchsorted(_FIRSTS, len(count))]
-    variances = np.add.reduceat(variances.max(axis=0) * amount**2 * count, firsts)
+    variances = np.add.reduceat(variances.max(axis=0)[unit] * amount**2 * count, firsts)
     variances = np.append(variances, rest.cumulants[:, 1].max())
     count = np.append(np.add.reduceat(count, firsts), np.inf)
     t = 2.0 ** np.arange(-6, 9)[:, None] / sd
 
     def reach(unit_reach: Floats) -> float:
-        r = np.append(np.maximum.reduceat(unit_reach * amount, firsts), rest.widest)
+        r = np.append(np.maximum.reduceat(unit_reach[unit] * amount, firsts), rest.widest)
         r = np.maximum(r, 1e-6 * sd)
         x = np.minimum(t * r, 200)
         bounds = np.minimum(variances * (np.expm1(x) - x) / r**2, t * r * count)
         return float(((bounds.sum(axis=1, keepdims=True) + _LOG_ODDS_OUTSIDE) / t).min())
 
-    totals = units.cumulants[..., 0] @ (lives.amount * lives.count) + rest.cumulants[:, 0]
-    low = float(totals.min()) - reach(means.max(axis=0) - units.low[uncertain])
-    high = float(totals.max()) + reach(units.high[uncertain] - means.min(axis=0))
+    totals = means @ lives.units_held + rest.cumulants[:, 0]
+    low = float(totals.min()) - reach(means.max(axis=0) - units.low)
+    high = float(totals.max()) + reach(units.high - means.min(axis=0))
     return max(low, lives.bounds[0]), min(high, lives.bounds[1])
 
 

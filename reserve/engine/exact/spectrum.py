@@ -16,6 +16,7 @@ from reserve.engine.basis.longevity import Longevity
 from reserve.engine.benefits.outcomes import Outcomes
 from reserve.engine.cumulants import CARRIED, powers
 from reserve.engine.exact.harmonics import characteristic, rare_claims
+from reserve.engine.exact.lives_to_come import LivesToCome
 from reserve.engine.seriatim import Seriatim
 from reserve.engine.threads import in_parallel
 
@@ -49,16 +50,13 @@ class Spectrum:
         self._lives, self._longevity = lives, longevity
         self._period, self._blur, self._tolerance = period, blur, tolerance
         self._ranges, self._uncertain = lives.ranges, lives.uncertain
-        self._centres = longevity.mean_weights @ lives.units.cumulants[..., 0]
-        centres = self._centres * lives.amount * lives.count
-        cumulants = lives.cumulants()
-        cumulants[..., 0] -= centres
+        centres, variances = (
+            longevity.mean_weights @ lives.units.cumulants[..., order] for order in (0, 1)
+        )
+        self._centres, self._to_come = centres[lives.unit], LivesToCome(lives, centres)
         self._remainder = lives.remainder.cumulants.copy()
-        self._remainder[:, 0] += centres.sum() - origin
-        # Entry i of each is for the lives from entry i on.
-        self._to_come = _suffix_sums(cumulants)
-        self._last_terms = _suffix_sums(np.abs(cumulants[..., -2:]) / _FACTORIALS[-2:])
-        variances = longevity.mean_weights @ cumulants[:, : self._uncertain, 1]
+        self._remainder[:, 0] += centres @ lives.units_held - origin
+        variances = (variances[lives.unit] * lives.count * lives.amount**2)[: self._uncertain]
         self._claims = np.append(0, np.cumsum(variances / self._ranges[: self._uncertain] ** 2))
 
     def up_to(self, highest: int) -> tuple[Ints, Complexes, float]:
@@ -135,12 +133,12 @@ class Spectrum:
             if not alive.all():
                 harmonics, u = harmonics[alive], u[alive]
                 product, ceiling, size = product[:, alive], ceiling[:, alive], size[:, alive]
-            last_terms = np.abs(blend @ self._last_terms[:, done])
+            last_terms = np.abs(blend @ self._to_come.last_two(done)) / _FACTORIALS[-2:]
             if done >= self._uncertain or self._settled(size * importance, last_terms, u):
                 break
             done = self._multiply_more(product, harmonics, done, blend, directly, roughly)
 
-        cumulants = blend @ (self._to_come[:, done] + self._remainder)
+        cumulants = blend @ (self._to_come.cumulants(done) + self._remainder)
         if not cumulants[:, 1].any():
             return harmonics, product * np.exp(1j * cumulants[:, :1] * u), np.zeros_like(size)
         raised = powers(u).T
@@ -173,7 +171,7 @@ class Spectrum:
         )
         u = u[: np.searchsorted(u, np.pi / narrowest, side="right")]
         narrow = np.maximum(np.searchsorted(-self._ranges, -np.pi / u), done)
-        variance = self._to_come[:, narrow, 1]
+        variance = self._to_come.variances[:, narrow]
         variance += self._remainder[:, 1:2] * (widest_remaining * u <= np.pi)
         ceiling[:, : len(u)] = np.maximum(blend @ variance, 0) * (-2 / np.pi**2 * u**2)
         return ceiling
@@ -181,7 +179,7 @@ class Spectrum:
     @cached_property
     def _dear(self) -> bool:
         """Whether the widest couple has very many outcomes."""
-        first = int(np.argmax(self._lives.units.deaths > 1))
+        first = int(np.argmax(self._lives.units.deaths[self._lives.unit] > 1))
         return next(self._lives.outcomes(first, first + 1))[1].size > _MANY_OUTCOMES
 
     def _multiply_more(
@@ -195,13 +193,13 @@ class Spectrum:
     ) -> int:
         """Multiply in the next lives, and return how many are now in."""
         room = _WORKSPACE // (len(harmonics) * max(blend.shape))
-        is_quick = len(harmonics) * self._lives.units.ways[done] < _QUICK_LIFE
+        lives, unit = self._lives, self._lives.unit[done]
+        is_quick = len(harmonics) * lives.units.ways[unit] < _QUICK_LIFE
         upto = min(done + max(6, min(room, max(64 if is_quick else 16, done))), self._uncertain)
         claims = min(self._claims[done] + _CLAIMS_AT_ONCE, _MOST_CLAIMS)
         rare_upto = int(np.searchsorted(self._claims, claims)) - 1
-        lives = self._lives
         # A couple paid daily is dear, and damps so much that it pays to look again after each.
-        if lives.units.deaths[done] > 1 and self._dear and len(harmonics) > _FIRST_OCTAVE:
+        if lives.units.deaths[unit] > 1 and self._dear and len(harmonics) > _FIRST_OCTAVE:
             upto = done + 1
         batches = list(lives.outcomes(done, upto))
         by_logarithms = len(harmonics) > 5000 and rare_upto > upto and batches[0][1].size == 2
@@ -243,9 +241,3 @@ def _power(values: Complexes, count: float) -> Complexes:
     matters = size > 1e-30
     raised[matters] = size[matters] * np.exp(1j * count * np.angle(values[matters]))
     return raised
-
-
-def _suffix_sums(values: Floats) -> Floats:
-    sums = np.zeros((len(values), values.shape[1] + 1, values.shape[2]))
-    np.cumsum(values[:, ::-1], axis=1, out=sums[:, -2::-1])
-    return sums

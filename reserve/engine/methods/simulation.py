@@ -23,7 +23,7 @@ def simulate(
 ) -> Floats:
     """Seriatim lives die one by one. The rest's total comes from its Cornish-Fisher series."""
     uncertain = lives.uncertain
-    certain = (lives.amount * lives.count * lives.units.low)[uncertain:].sum()
+    certain = lives.least_costs[uncertain:].sum()
     totals = np.full(size, certain)
     for first in range(0, size, _AT_ONCE):
         total = totals[first : first + _AT_ONCE]

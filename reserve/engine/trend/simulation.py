@@ -64,7 +64,7 @@ class PathSimulation:
         generator, size = task
         paths = self.futures.paths(generator.standard_normal((size, self.futures.size)))
         dice, uncertain = Dice(generator, np.arange(size)), lives.uncertain
-        certain = (lives.amount * lives.count * lives.units.low)[uncertain:].sum()
+        certain = lives.least_costs[uncertain:].sum()
         total = np.full(size, certain + lives.remainder.low)
         if rest is not None:
             total += dice.remainder(rest.scaled(self._total(rest.sample, paths)))
