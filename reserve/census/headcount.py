@@ -52,8 +52,10 @@ class Subtotal(NamedTuple):
     annual_income: float
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Headcount:
+    """The sums of a whole census's rolls."""
+
     rows: int = 0
     meanings: dict[str, dict[str, str | None]] = field(default_factory=dict)
     _sums: defaultdict[str, dict[str, Floats]] = field(default_factory=lambda: defaultdict(dict))

@@ -73,22 +73,26 @@ def distinct(strings: Strings) -> tuple[Strings, Ints]:
 def _by_lookup(strings: Strings) -> tuple[Strings, Ints] | None:
     """Find the distinct texts with a lookup table, or return None if that cannot be done.
 
-    It is several times faster than hashing. It needs texts that are all one byte long or all two,
-    like most sexes and ages, and each must appear in the first rows.
+    It is faster than hashing. Each text must appear in the first rows. They must all be one byte
+    long or all two, like most sexes and ages, or else each begin differently, like most words.
     """
-    offsets, content = unpack(strings)
-    width = int(offsets[1])
-    if (
-        width not in (1, 2)
-        or len(content) != width * len(strings)
-        or np.diff(offsets).max() > width
-    ):
-        return None
     texts = distinct(strings[:_SAMPLE])[0]
-    places = np.full(1 << 8 * width, -1, np.int32)
-    places[unpack(texts)[1].view(f"u{width}")] = np.arange(len(texts))
-    codes = places.take(content.view(f"u{width}"))
-    return (texts, codes) if codes.min() >= 0 else None
+    (offsets, content), (own_offsets, own) = unpack(strings), unpack(texts)
+    width = int(offsets[1])
+    if width in (1, 2) and len(content) == width * len(strings) and np.diff(offsets).max() == width:
+        codes = _places(content.view(f"u{width}"), own.view(f"u{width}"))
+        return (texts, codes) if codes.min() >= 0 else None
+    if not np.diff(own_offsets).all() or len(set(initials := own[own_offsets[:-1]])) < len(texts):
+        return None
+    codes = _places(content.take(offsets[:-1], mode="clip"), initials)
+    return (texts, codes) if codes.min() >= 0 and take(texts, codes).equals(strings) else None
+
+
+def _places(keys: NDArray[Any], known: NDArray[Any]) -> Ints:
+    """Each key's place among those that are known, or -1."""
+    places = np.full(1 << 8 * keys.itemsize, -1, np.int32)
+    places[known] = np.arange(len(known))
+    return places.take(keys)
 
 
 def matches(strings: Strings, pattern: str) -> Bools:

@@ -12,8 +12,10 @@ def cell_problem(header: str, text: str, problem: str) -> str:
     return f"{f'column {quoted(header)}' if header else 'the value'} is {value}: {problem}"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Problems:
+    """The bad rows that have been found: how many, and what is wrong with the first few."""
+
     count: int = 0
     listed: list[tuple[int, str]] = field(default_factory=list)  # line and message
     hint: str = ""  # a likely cause of them all

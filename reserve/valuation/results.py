@@ -28,8 +28,10 @@ class Audit(NamedTuple):
     inputs: list[InputRecord]
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False, repr=False)
 class JobResult:
+    """What every command gives back."""
+
     schema: int = 1
     basis: dict[str, Any]
     findings: Findings = field(metadata=NOT_IN_JSON)
@@ -234,7 +236,7 @@ class CompoundCumulants(Part):
     claim_cumulants: list[float]
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Valuation(JobResult):
     """The result of every command that gives a distribution."""
 
@@ -275,7 +277,7 @@ class GroupFlows(NamedTuple):
     rows: list[Year]
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Projected(JobResult):
     """Cash flows by year."""
 

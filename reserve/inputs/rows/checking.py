@@ -42,7 +42,7 @@ _LABELLED = ("sex", "spouse_sex", "mode", "timing")
 _IN_FLIGHT = 5
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class CheckedChunk(Generic[T]):
     """What the check of one chunk found."""
 

@@ -110,7 +110,7 @@ def _reads_as_prose(text: str, at: int, layout: FileLayout, after_gap: bool) -> 
     return words + after_gap + under_figures >= 4 or (words > 1 and after_gap)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ControlTotals:
     """What the rows of a file add up to."""
 
@@ -184,7 +184,7 @@ def _stated_totals(cells: list[str], layout: FileLayout) -> list[str]:
     return [cell for cell in cells[layout.amount.at :][:1] if is_number(cell)]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class FailedRows:
     """The rows of a chunk that were not data, sorted by kind."""
 

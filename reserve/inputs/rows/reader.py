@@ -63,7 +63,7 @@ def read_batches(
         run.repeats.report(findings, schema.remedy_for_repeats)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Run(Generic[T]):
     """The state that is shared by all the files read in one call."""
 
