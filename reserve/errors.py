@@ -1,7 +1,6 @@
 """The errors that a user can put right."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -20,10 +19,17 @@ class SheetNotChosenError(InputError):
         self.titles = titles
 
 
+def near_misses(word: str, choices: Iterable[str], likeness: float) -> list[str]:
+    """The choices that a word may be a slip for, nearest first."""
+    from difflib import get_close_matches  # a run with no slip need not load it
+
+    return get_close_matches(word, choices, cutoff=likeness)
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Return " Did you mean 'x'?" for the nearest choice, or nothing when none is near."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.6)
+    nearest = near_misses(word.lower(), by_lower_case, likeness=0.6)
     return f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
 
 

@@ -55,7 +55,8 @@ class _Meter:
         self.is_gzip, self._unread = start.startswith(b"\x1f\x8b"), BytesIO(start)
 
     def read(self, size: int, /) -> bytes:
-        early = self._unread.read(size)
+        if not (early := self._unread.read(size)):
+            self._unread = BytesIO()  # which frees the first block
         return early + self._fetch(size - len(early))
 
     def seek(self, offset: int, /) -> int:
@@ -92,7 +93,8 @@ class ByteStream:
         return self._meter.hash.hexdigest() if self._meter.hash else None
 
     def blocks(self) -> Iterator[bytes]:
-        block = self.first_block
+        """This can be done only once, since the first block is then let go."""
+        block, self.first_block = self.first_block, b""
         while block:
             yield block
             block = self._next_block()

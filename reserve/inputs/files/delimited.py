@@ -224,7 +224,7 @@ def split_text(name: str, blocks: Iterator[bytes], fit: Fit) -> tuple[str, Itera
         delimiter, start, line = declared[1].decode(), start[declared.end() :], 2
     else:
         delimiter, line = _likeliest_delimiter(name, start, fit), 1
-    return delimiter, text_chunks(name, chain([start], blocks), delimiter, line)
+    return delimiter, text_chunks(name, chain(iter([start]), blocks), delimiter, line)
 
 
 def _likeliest_delimiter(name: str, start: bytes, fit: Fit) -> str:

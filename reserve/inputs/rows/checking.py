@@ -39,7 +39,7 @@ _LABELLED = ("sex", "spouse_sex", "mode", "timing")
 
 
 # The number of chunks being checked at once. It is fixed, so that no result depends on the machine.
-_IN_FLIGHT = 5
+_IN_FLIGHT = 4
 
 
 @dataclass(eq=False, repr=False)

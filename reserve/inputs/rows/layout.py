@@ -4,10 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from difflib import get_close_matches
 from itertools import chain, islice, zip_longest
 
-from reserve.errors import InputError
+from reserve.errors import InputError, near_misses
 from reserve.inputs import arrow, limits
 from reserve.inputs.files.chunks import Row, RowChunk, RowFormat
 from reserve.inputs.files.formats import OpenFile
@@ -185,7 +184,7 @@ def _may_matter(header: str, at: int, reader: HeaderReader, bound: Collection[st
     absent = [
         normalise(f.name) for f in reader.schema.fields if f.name not in bound and not f.tentative
     ]
-    return bool(re.search(pattern, key) or get_close_matches(key, absent, cutoff=0.8))
+    return bool(re.search(pattern, key) or near_misses(key, absent, likeness=0.8))
 
 
 def _may_say_total(binding: Binding) -> bool:
