@@ -136,11 +136,12 @@ def _table(columns: list[_Column], has_total: bool, screen: Screen) -> Iterator[
         for at, cell in enumerate(each.cells)
         if cell_len(cell) > each.width
     }
-    for at, line in enumerate(body):
-        if at in folded:
-            yield from lines(tuple(each.cells[at] for each in columns))
-        else:
-            yield line
+    done = 0
+    for at in sorted(folded - {len(body)}):
+        yield from body[done:at]
+        yield from lines(tuple(each.cells[at] for each in columns))
+        done = at + 1
+    yield from body[done:]
     if has_total:
         yield rule
         yield from lines(tuple(each.cells[-1] for each in columns), "bold")

@@ -31,31 +31,38 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _BYTE_MASKS = np.array([(1 << 8 * size) - 1 for size in range(9)], np.uint64)
 
 
+class Repeats(NamedTuple):
+    times: int  # that a key came again
+    examples: list[int]  # the lowest few such keys
+
+
 class Ids(NamedTuple):
     """The ids of one chunk."""
 
     keys: Keys  # sorted and distinct
-    repeated: Keys  # once for each time that a key came again
+    repeats: Repeats
     texts: arrow.Strings | None  # kept so that a hashed id can be named in the warning
 
 
 def collect_ids(strings: arrow.Strings) -> Ids:
     keys, texts = _keys(strings)
     if np.all(keys[1:] > keys[:-1]):
-        return Ids(keys, keys[:0], texts)
+        return Ids(keys, Repeats(0, []), texts)
     return Ids(*_once_and_again(keys), texts)
 
 
-def _once_and_again(keys: Keys) -> tuple[Keys, Keys]:
-    """Return the distinct keys and the repeats, both rising. Close numbers need no sort."""
+def _once_and_again(keys: Keys) -> tuple[Keys, Repeats]:
+    """Return the distinct keys, rising, and the repeats. Close numbers need no sort."""
     if keys.size and keys.max() - (least := keys.min()) < 4 * keys.size:
         counts = np.bincount((keys - least).view(np.int64))
         present = np.flatnonzero(counts > 0)
         once = present.view(np.uint64) + least
-        return once, once.repeat(counts.take(present) - 1)
+        examples = np.flatnonzero(counts > 1)[:_NAMED].view(np.uint64) + least
+        return once, Repeats(len(keys) - len(once), examples.tolist())
     keys = np.sort(keys)
-    again = np.append(False, keys[1:] == keys[:-1])[: keys.size]
-    return keys.compress(~again), keys.compress(again)
+    is_first = np.append(True, keys[1:] != keys[:-1])[: keys.size]
+    once, examples = keys.compress(is_first), np.flatnonzero(is_first[:-1] & ~is_first[1:])
+    return once, Repeats(len(keys) - len(once), keys[examples[:_NAMED]].tolist())
 
 
 def keys_of_rows(strings: arrow.Strings) -> Keys:
@@ -134,7 +141,7 @@ class RepeatFinder:
         keys = ids.keys
         if not keys.size:
             return
-        self._record(ids.repeated)
+        self._record(ids.repeats)
         consecutive = int(keys[-1] - keys[0]) == len(keys) - 1
         start = None if consecutive else self._spool.append(keys.data)
         self._runs.append(_Run(keys[::_STRIDE].copy(), int(keys[-1]), len(keys), start))
@@ -155,11 +162,9 @@ class RepeatFinder:
                 f"Merge or remove the repeats{other_remedy}."
             )
 
-    def _record(self, repeated: Keys) -> None:
-        self._count += len(repeated)
-        if repeated.size and len(self._examples) < _NAMED:
-            once = repeated[np.append(True, repeated[1:] != repeated[:-1])]
-            self._examples.update(once[: _NAMED - len(self._examples)].tolist())
+    def _record(self, repeats: Repeats) -> None:
+        self._count += repeats.times
+        self._examples.update(repeats.examples[: _NAMED - len(self._examples)])
 
     def _key_ranges(self) -> Iterator[Keys]:
         step = KEYS_IN_MEMORY // _STRIDE

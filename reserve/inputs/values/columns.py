@@ -102,10 +102,12 @@ def can_read_any(texts: list[str], binding: Binding, latest: datetime.date | Non
 def read_texts(strings: arrow.Strings, field: Field | None = None) -> TextColumn:
     """Marks such as N/A are blanks in a column of codes, unless the code has a meaning there."""
     texts, codes = arrow.distinct(strings)
-    trimmed = [text.strip() for text in texts.to_pylist()]
+    trimmed = list(map(str.strip, written := texts.to_pylist()))
     if field and (field.tentative or field.name == "table"):
         meant = field.understands or (lambda text: False)
         trimmed = ["" if is_missing(text) and not meant(text) else text for text in trimmed]
+    if trimmed == written:
+        return TextColumn(trimmed, codes)
     places: dict[str, int] = {}
     merged = [places.setdefault(text, len(places)) for text in trimmed]
     return TextColumn(list(places), codes if len(places) == len(merged) else np.take(merged, codes))
