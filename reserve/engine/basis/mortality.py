@@ -13,6 +13,8 @@ from reserve.engine.basis.fractional import gompertz_growth
 from reserve.engine.basis.rates import Generations, LifeTable, Scale, SelectRates
 from reserve.read_only import read_only
 
+_KEYS = 173_961_102_575_737  # a prime with no pattern in its digits, which a float holds exactly
+
 
 @read_only
 class Projection:
@@ -114,8 +116,7 @@ class MortalityClass(NamedTuple):
     @property
     def key(self) -> float:
         """A number that stands for the class among terms, the same in every thread and run."""
-        # The hash of a text changes from run to run, but that of a tuple of numbers does not.
-        return float(hash(tuple(repr(self).encode())) % 2**48)
+        return float(int.from_bytes(repr(tuple(self)).encode()) % _KEYS)
 
 
 @read_only
