@@ -57,6 +57,8 @@ class _Meter:
     def read(self, size: int, /) -> bytes:
         if not (early := self._unread.read(size)):
             self._unread = BytesIO()  # which frees the first block
+        elif self.done < BLOCK_BYTES:
+            return early  # to ask for more would make a terminal wait for one more Ctrl-D
         return early + self._fetch(size - len(early))
 
     def seek(self, offset: int, /) -> int:

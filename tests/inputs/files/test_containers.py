@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import hashlib
+import io
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 from reserve.inputs import limits
+from reserve.inputs.files.byte_stream import ByteStream
 from reserve.inputs.rows.schemas import CLAIMS
 from tests.inputs.reading import read, refusal
 
@@ -152,3 +154,16 @@ list(reader.read_batches(paths, schemas.ANNUITANTS, options.ReadOptions(), Findi
 assert not {{"pandas", "scipy", "openpyxl"}} & sys.modules.keys()
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_typed_file_ends_after_two_ctrl_ds():
+    class Terminal(io.RawIOBase):
+        ends = 0
+
+        def read(self, size):
+            self.ends += 1  # a terminal gives less than was asked for only at a Ctrl-D
+            return b"age,income\n65,100\n" if self.ends == 1 else b""
+
+    stream = ByteStream("standard input", terminal := Terminal(), digest=False, limit=None)
+    assert list(stream.blocks()) == [b"age,income\n65,100\n"]
+    assert terminal.ends == 2
