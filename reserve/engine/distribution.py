@@ -9,6 +9,8 @@ from reserve.read_only import read_only
 
 # A sum of probabilities that misses a confidence by less than this has reached it.
 ROUNDING = 1e-12
+# The error that is promised for an exact reserve, in standard deviations.
+EXACT_TOLERANCE = 0.001
 
 
 class Distribution(ABC):

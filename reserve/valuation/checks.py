@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import inf, isfinite
 from statistics import NormalDist
 
-from reserve.engine.distribution import Distribution
+from reserve.engine.distribution import EXACT_TOLERANCE, Distribution
 from reserve.engine.methods.cornish_fisher import CornishFisher
 from reserve.engine.methods.method import EXACT, Method
 from reserve.findings import per_cent
@@ -12,7 +12,6 @@ from reserve.valuation.results import Reserve, Valuation
 
 # All in standard deviations.
 APPROXIMATION_TOLERANCE = 0.05
-EXACT_TOLERANCE = 0.001
 TREND_TOLERANCE = 0.02
 _PREMIUM_TOLERANCE = 0.05  # of the exact premium
 

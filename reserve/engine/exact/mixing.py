@@ -6,7 +6,7 @@ from math import ceil, floor
 import numpy as np
 
 from reserve.engine.arrays import Floats
-from reserve.engine.distribution import ROUNDING, Discrete, Distribution, Gridded
+from reserve.engine.distribution import EXACT_TOLERANCE, ROUNDING, Discrete, Distribution, Gridded
 from reserve.read_only import read_only
 
 Exact = Callable[[float], Distribution]
@@ -20,8 +20,7 @@ _COARSER = 32
 _PROBES = 7
 _HEAVY = 0.05  # a scenario with this much weight is always a probe
 _PROBED_AT = (1e-3, 0.1, 0.5, 0.9, 0.99, 0.995, 0.999, 0.9999)
-# In standard deviations. The blur alone may take 8e-4 of the error that is promised.
-_CLOSE_ENOUGH, _PROMISED = 1.8e-4, 1e-3
+_CLOSE_ENOUGH = 1.8e-4  # standard deviations; the blur may take 8e-4 more of EXACT_TOLERANCE
 
 
 def mix(
@@ -55,7 +54,7 @@ def _error_if_smooth(probes: Sequence[Exact], sd: float, bounds: tuple[float, fl
         fine, coarse = probe(sd), _coarsely(np.ones(1), [probe], sd, bounds, 0.0)
         moved = max(abs(fine.quantile(p) - coarse.quantile(p)) for p in _PROBED_AT)
         errors.append(_CLOSE_ENOUGH * sd + fine.error(0.995))
-        if moved > _CLOSE_ENOUGH * sd or errors[-1] > _PROMISED * sd:
+        if moved > _CLOSE_ENOUGH * sd or errors[-1] > EXACT_TOLERANCE * sd:
             return 0.0
     return max(errors)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import chain, compress, pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -224,6 +224,7 @@ def split_text(name: str, blocks: Iterator[bytes], fit: Fit) -> tuple[str, Itera
         delimiter, start, line = declared[1].decode(), start[declared.end() :], 2
     else:
         delimiter, line = _likeliest_delimiter(name, start, fit), 1
+    # An iterator lets go of the first block once it is read, where a list would keep it.
     return delimiter, text_chunks(name, chain(iter([start]), blocks), delimiter, line)
 
 
@@ -268,8 +269,8 @@ def _best(delimiters: list[str], *measures: Callable[[str], int]) -> str:
     """Each measure is taken only to break a tie. A tie in all of them goes to the earliest."""
     for measure in measures:
         if len(delimiters) > 1:
-            merits = list(map(measure, delimiters))
-            delimiters = list(compress(delimiters, (merit == max(merits) for merit in merits)))
+            merits = {each: measure(each) for each in delimiters}
+            delimiters = [each for each in delimiters if merits[each] == max(merits.values())]
     return delimiters[0]
 
 
